@@ -1,0 +1,1 @@
+"""Bounds, generated data, evaluation, experiments and audits."""

@@ -1,0 +1,1 @@
+"""Privacy budgets, their composition, and the ledger."""

@@ -1,0 +1,230 @@
+"""A dataset: distinct rows of keys, each with a count."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dpsc_core.data.domain import Domain
+from dpsc_core.data.grouping import count_keys, group_rows
+from dpsc_core.data.keys import Counts, Keys, Mask, sum_by_key
+from dpsc_core.data.labels import MISSING, Label, Labels, read_labels
+from dpsc_core.data.specs import parse_domain
+from dpsc_core.data.values import as_array, exact_number, suggest_kind
+from dpsc_core.errors import InputError, unknown
+
+MAX_ROWS = 10**15
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """One column of a dataset: a key for each distinct row."""
+
+    name: str
+    domain: Domain
+    keys: Keys = field(repr=False)
+    """0 where the cell is missing."""
+    missing: Mask = field(repr=False)
+    suggested: bool = False
+    """Whether the domain's kind was suggested from the cells, and not declared."""
+
+    def take(self, rows: NDArray[Any]) -> Self:
+        """Keep the rows that a mask or a list of positions picks."""
+        return replace(self, keys=self.keys[rows], missing=self.missing[rows])
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where a dataset was read from: `load(path, **options)` reads it again."""
+
+    path: Path | None
+    """None for standard input."""
+    options: Mapping[str, Any] = field(default_factory=dict)
+    digest: str | None = field(default=None, repr=False)
+    """For standard input, the SHA-256 that finds its ledger. It is never exported."""
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """Distinct rows with counts. Build one with `load`, `from_arrays` or `from_frame`.
+
+    Everything here but `rows`, the names, the domains and `label` is the curator's view.
+    """
+
+    columns: tuple[Column, ...]
+    counts: Counts = field(repr=False)
+    labels: Labels | None = field(default=None, repr=False)
+    """1 for positive, 0 for negative, −1 for missing."""
+    label: Label | None = None
+    sensitive: bool = True
+    notices: tuple[str, ...] = field(default=(), repr=False)
+    """What the curator should know about the cells. These hold exact counts."""
+    source: Source | None = field(default=None, repr=False)
+
+    @cached_property
+    def rows(self) -> int:
+        """The number of rows, which is public."""
+        return int(self.counts.sum())
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The columns' names."""
+        return tuple(column.name for column in self.columns)
+
+    @property
+    def domains(self) -> tuple[Domain, ...]:
+        """The columns' domains."""
+        return tuple(column.domain for column in self.columns)
+
+    def select(self, names: Sequence[str], *, labelled: bool = True) -> "Dataset":
+        """Keep the named columns, and the label unless `labelled` is false."""
+        by_name = dict(zip(self.names, self.columns, strict=True))
+        for name in names:
+            if name not in by_name:
+                raise unknown("column", name, by_name)
+        kept = replace(self, columns=tuple(by_name[name] for name in names), source=None)
+        return regroup(kept if labelled else replace(kept, labels=None, label=None))
+
+    @classmethod
+    def from_arrays(
+        cls,
+        x: object,
+        labels: object = None,
+        counts: object = None,
+        domain: str | Domain | Sequence[str | Domain | None] | None = None,
+        *,
+        names: Sequence[str] | None = None,
+        positive: object = None,
+        public: bool = False,
+    ) -> "Dataset":
+        """Build a dataset from `x`, which is 1-D or (rows, columns).
+
+        `domain` is one for all columns or one for each; left out, it is the whole of the
+        array's type. `labels` are positive where they are 1 or true, or equal `positive`.
+        """
+        table = as_array(x)
+        if table.ndim not in (1, 2) or not table.size:
+            raise InputError("x must be a 1-D or (rows, columns) array with at least one value.")
+        cells = [table] if table.ndim == 1 else list(table.T)
+        specs = [domain] * len(cells) if isinstance(domain, str | Domain | None) else list(domain)
+        titles = list(names or (f"column{place + 1}" for place in range(len(cells))))
+        if not len(specs) == len(set(titles)) == len(titles) == len(cells):
+            raise InputError(f"x has {len(cells)} columns: give each one domain and its own name.")
+        for what, given in (("labels", labels), ("counts", counts)):
+            if given is not None and as_array(given).shape != (len(table),):
+                raise InputError(f"x has {len(table):,} rows, so {what} must be 1-D and as long.")
+        weights = None if counts is None else _read_counts(as_array(counts))
+        columns, notices = [], []
+        for name, values, spec in zip(titles, cells, specs, strict=True):
+            kind = parse_domain(suggest_kind(values) if spec is None else spec)
+            suggested = spec is None and values.dtype == object
+            column, said = encode_column(name, kind, values, weights, suggested=suggested)
+            columns.append(column)
+            notices += said
+        marks, label = (None, None) if labels is None else read_labels(as_array(labels), positive)
+        if marks is not None and (marks == MISSING).any():
+            notices.append(
+                f"{_total(marks == MISSING, weights):,} labels are missing or not 0 or 1. "
+                "For other labels, name the positive one with positive=."
+            )
+        data = assemble(columns, weights, marks, label)
+        return replace(data, sensitive=not public, notices=tuple(notices))
+
+
+def encode_column(
+    name: str, domain: Domain, values: object, counts: Counts | None, *, suggested: bool
+) -> tuple[Column, list[str]]:
+    """Turn cells into a column, with notices for the curator on missing and clamped ones."""
+    located = domain.encode(values)
+    notices = []
+    if missing := _total(located.missing, counts):
+        notices.append(f'Column "{name}": {missing:,} missing (blank, or not {domain.kind}).')
+    if clamped := _total(located.clamped, counts):
+        remedy = "cut short" if domain.kind == "text" else "moved to its nearest end"
+        notices.append(f'Column "{name}": {clamped:,} outside {domain.spec}, and {remedy}.')
+    return Column(name, domain, located.keys, located.missing, suggested), notices
+
+
+def assemble(
+    columns: Sequence[Column],
+    counts: Counts | None,
+    labels: Labels | None = None,
+    label: Label | None = None,
+) -> Dataset:
+    """Build a dataset from rows that may repeat; no `counts` means one of each.
+
+    Rows end up sorted by label, then by each column with its missing cells last.
+    """
+    if counts is None and len(columns) == 1:
+        return _assemble_one(columns[0], labels, label)
+    if counts is None:
+        counts = np.ones(len(columns[0].keys), dtype=np.int64)
+    if not 0 < counts.sum(dtype=np.float64) <= MAX_ROWS:
+        raise InputError(f"A dataset needs from 1 to {MAX_ROWS:.0e} rows. Check the counts.")
+    return regroup(Dataset(tuple(columns), counts, labels, label))
+
+
+def regroup(data: Dataset) -> Dataset:
+    """Merge equal rows and drop those counted zero times. At least one row must remain."""
+    if not data.counts.all():
+        data = take_rows(data, data.counts > 0)
+    fields: list[NDArray[Any]] = [] if data.labels is None else [data.labels]
+    for column in data.columns:
+        fields += [column.missing, column.keys]
+    rows, counts = group_rows(fields, data.counts)
+    return replace(take_rows(data, rows), counts=counts)
+
+
+def take_rows(data: Dataset, rows: NDArray[Any]) -> Dataset:
+    """Keep the distinct rows that a mask or a list of positions picks."""
+    return replace(
+        data,
+        columns=tuple(column.take(rows) for column in data.columns),
+        counts=data.counts[rows],
+        labels=None if data.labels is None else data.labels[rows],
+    )
+
+
+def tally(column: Column, weights: Counts) -> tuple[Keys, Counts]:
+    """Return a column's distinct keys in order with their weights, leaving out missing cells."""
+    if column.missing.any():
+        return sum_by_key(column.keys[~column.missing], weights[~column.missing])
+    return sum_by_key(column.keys, weights)
+
+
+def _assemble_one(column: Column, labels: Labels | None, label: Label | None) -> Dataset:
+    """Sort the keys themselves, label by label, which is several times faster than argsort."""
+    parts: list[tuple[Keys, Counts, bool, int]] = []
+    for mark in (0,) if labels is None else (-1, 0, 1):
+        rows = column if labels is None else column.take(np.flatnonzero(labels == mark))
+        blanks = np.count_nonzero(rows.missing)
+        parts.append((*count_keys(rows.keys[~rows.missing] if blanks else rows.keys), False, mark))
+        if blanks:
+            parts.append((np.zeros(1, column.keys.dtype), np.array([blanks]), True, mark))
+    keys, counts, missing, marks = zip(*parts, strict=True)
+    sizes = [len(part) for part in keys]
+    return Dataset(
+        (replace(column, keys=np.concatenate(keys), missing=np.repeat(missing, sizes)),),
+        np.concatenate(counts),
+        None if labels is None else np.repeat(np.array(marks, dtype=np.int8), sizes),
+        label,
+    )
+
+
+def _total(rows: Mask, counts: Counts | None) -> int:
+    return int(np.count_nonzero(rows) if counts is None else counts[rows].sum())
+
+
+def _read_counts(counts: NDArray[Any]) -> Counts:
+    if counts.dtype.kind in "iu":
+        valid = counts.min() >= 0 and counts.max() <= MAX_ROWS
+    else:
+        numbers = [exact_number(count) for count in counts]
+        valid = all(n is not None and n.denominator == 1 and 0 <= n <= MAX_ROWS for n in numbers)
+    if not valid:
+        raise InputError(f"counts must be whole numbers from 0 to {MAX_ROWS:.0e}.")
+    return counts.astype(np.int64)

@@ -1,0 +1,75 @@
+"""Read a domain from its spelling, such as `int:0..120`."""
+
+from dataclasses import replace
+
+from dpsc_core.data.domain import Domain
+from dpsc_core.data.keys import MAX_BITS
+from dpsc_core.data.numbers import FINITE, INT64, DecimalDomain, FloatDomain, IntDomain
+from dpsc_core.data.text import DEFAULT_BYTES, TextDomain
+from dpsc_core.data.times import DateDomain, DatetimeDomain, TimeDomain
+from dpsc_core.data.values import exact_number
+from dpsc_core.errors import InputError, unknown
+
+_WHOLE: dict[str, Domain] = {
+    "int": IntDomain(*INT64),
+    "float": FloatDomain(*FINITE),
+    "date": DateDomain(*DateDomain.WHOLE),
+    "datetime": DatetimeDomain(*DatetimeDomain.WHOLE),
+    "time": TimeDomain(*TimeDomain.WHOLE),
+}
+
+
+def parse_domain(spec: str | Domain) -> Domain:
+    """Return the domain that `spec` names.
+
+    The forms are `int`, `float`, `decimal:PLACES`, `date`, `datetime` and `time`, each with
+    an optional `:LOW..HIGH` that includes both ends; `text[:BYTES]`; and `bits:WIDTH`.
+    """
+    if isinstance(spec, Domain):
+        return spec
+    kind, _, rest = str(spec).strip().partition(":")
+    if kind == "bits":
+        return IntDomain(0, (1 << _whole_number(spec, rest, 1, MAX_BITS)) - 1)
+    if kind == "text":
+        width = _whole_number(spec, rest, 1, MAX_BITS // 8) if rest else DEFAULT_BYTES
+        return TextDomain(0, (1 << 8 * width) - 1)
+    if kind == "decimal":
+        places, _, rest = rest.partition(":")
+        whole: Domain = DecimalDomain(*INT64, _whole_number(spec, places, 0, 18))
+    elif kind in _WHOLE:
+        whole = _WHOLE[kind]
+    else:
+        raise unknown("kind of domain", kind, [*_WHOLE, "decimal", "text", "bits"])
+    return _narrow(whole, spec, rest) if rest else whole
+
+
+def _whole_number(spec: str, text: str, least: int, most: int) -> int:
+    if not (text.isdecimal() and len(text) < 9 and least <= int(text) <= most):
+        raise InputError(
+            f'The domain "{spec}" needs a whole number from {least} to {most:,} after the colon.'
+        )
+    return int(text)
+
+
+def _narrow(whole: Domain, spec: str, ends: str) -> Domain:
+    parts = ends.split("..")
+    if len(parts) != 2:
+        raise InputError(f'The domain "{spec}" needs a range written LOW..HIGH, as in int:0..120.')
+    low, high = (_end(whole, spec, part) for part in parts)
+    if low > high:
+        raise InputError(f'The range in "{spec}" runs backwards. Put the lower end first.')
+    if max(high - low, abs(low)).bit_length() > MAX_BITS:
+        raise InputError(f'The range in "{spec[:60]}" is past the limit of {MAX_BITS:,} bits.')
+    return replace(whole, _low=low, _high=high)
+
+
+def _end(whole: Domain, spec: str, text: str) -> int:
+    if whole.kind == "int":
+        number = exact_number(text)
+        if number is not None and number.denominator == 1:
+            return int(number)
+    else:
+        located = whole.locate([text])
+        if not located.missing[0] and not located.side[0]:
+            return int(located.keys[0]) - whole.origin
+    raise InputError(f'"{text}" in the domain "{spec}" is not a value of {whole.spec}.')

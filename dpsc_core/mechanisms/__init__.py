@@ -1,0 +1,1 @@
+"""The private building blocks, working on step functions."""

@@ -1,0 +1,1 @@
+"""What a result is saved as: a snapshot, an HTML report, a script."""

@@ -1,0 +1,1 @@
+"""Releases and the sanitizers that make them."""
