@@ -1,0 +1,72 @@
+"""The exponential mechanism over step functions."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from dpsc_core.budget.budget import Budget
+from dpsc_core.data.keys import prefix_sums
+from dpsc_core.mechanisms.run import Run
+from dpsc_core.mechanisms.steps import Steps, run_bits, run_span
+from dpsc_core.mechanisms.trace import Place, Step
+from dpsc_core.noise.source import RandomSource
+from dpsc_core.noise.weighted import choose_weighted
+
+
+def sample_exponential(
+    parts: Sequence[Steps], epsilon: Fraction, source: RandomSource, *, balanced: bool = False
+) -> tuple[int, int]:
+    """Return a part and a candidate in it, with probability proportional to exp(ε · score / 2).
+
+    ε-private for scores of sensitivity 1: a row moves the candidate's weight, and the total
+    of all weights, by a factor of at most exp(ε / 2) each. If `balanced`, a candidate's weight
+    is also divided by its part's size, rounded up to a power of two. Sizes are public, so
+    the argument is the same.
+    """
+    shifts = [(part.size - 1).bit_length() if balanced else 0 for part in parts]
+    firsts = prefix_sums(np.array([len(part.scores) for part in parts]))
+
+    def find(index: int) -> tuple[int, int, int]:
+        part = int(np.searchsorted(firsts, index, side="right")) - 1
+        first, last = run_span(parts[part], index - int(firsts[part]))
+        return part, first, last - first + 1
+
+    def size_of(index: int) -> Fraction:
+        part, _, length = find(index)
+        return Fraction(length, 1 << shifts[part])
+
+    scores = np.concatenate([part.scores for part in parts])
+    bits = np.concatenate([run_bits(p) - shift for p, shift in zip(parts, shifts, strict=True)])
+    part, first, length = find(choose_weighted(scores, bits, size_of, epsilon / 2, source))
+    return part, first + source.below(length)
+
+
+def choose_exponential(
+    scores: Steps, epsilon: Fraction, run: Run, title: str, place: Place = Place()
+) -> int:
+    """Choose one candidate by `sample_exponential`, and record the step."""
+    _, choice = sample_exponential([scores], epsilon, run.source)
+    record_choice(scores, choice, epsilon, run, title, place)
+    return choice
+
+
+def record_choice(
+    scores: Steps, choice: int, epsilon: Fraction, run: Run, title: str, place: Place
+) -> None:
+    """Record that the exponential mechanism made `choice`."""
+    key = place.offset + choice
+    among = f"{scores.size:,}" if scores.size < 10**9 else f"about 2^{scores.size.bit_length() - 1}"
+    run.record(
+        Step(
+            "exponential",
+            title,
+            f"The exponential mechanism chose one {place.name} of {among}. "
+            "Each point of score makes a candidate exponentially likelier.",
+            Budget(epsilon),
+            place,
+            (place.offset, place.offset + scores.size - 1),
+            ((key, key),),
+        ),
+        scores,
+    )

@@ -1,0 +1,51 @@
+"""The Laplace mechanism, with discrete noise."""
+
+from fractions import Fraction
+
+from dpsc_core.budget.budget import Budget
+from dpsc_core.data.keys import Counts
+from dpsc_core.exact import round_up
+from dpsc_core.mechanisms.run import Run
+from dpsc_core.mechanisms.trace import Place, Span, Step
+from dpsc_core.noise.discrete import discrete_laplace, many_discrete_laplace
+from dpsc_core.noise.source import RandomSource
+
+HISTOGRAM_SENSITIVITY = 2
+"""A replaced row leaves one cell and enters another."""
+
+
+def laplace_scale(sensitivity: int, epsilon: Fraction) -> Fraction:
+    """Return sensitivity / ε, rounded up if it is too long to sample quickly."""
+    scale = sensitivity / epsilon
+    return scale if max(scale.as_integer_ratio()) < 10**9 else round_up(scale, 7)
+
+
+def add_noise(counts: Counts, scale: Fraction, source: RandomSource) -> Counts:
+    """Noise each count. This is (s / scale)-private if a row moves the counts by s in all."""
+    return counts + many_discrete_laplace(scale, len(counts), source)
+
+
+def noisy_count(
+    count: int,
+    epsilon: Fraction,
+    run: Run,
+    what: str,
+    place: Place = Place(),
+    span: Span | None = None,
+    cutoff: int | None = None,
+) -> int:
+    """Release one count that a replaced row moves by at most 1."""
+    noisy = count + discrete_laplace(laplace_scale(1, epsilon), run.source)
+    run.record(
+        Step(
+            "laplace",
+            f"Count {what}",
+            f"With Laplace noise, the count of {what} is {noisy:,}.",
+            Budget(epsilon),
+            place,
+            span,
+            noisy=noisy,
+            cutoff=cutoff,
+        )
+    )
+    return noisy
