@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from dpsc_core.data.domain import Domain
+from dpsc_core.data.domain import Domain, Located
 from dpsc_core.data.grouping import count_keys, group_rows
 from dpsc_core.data.keys import Counts, Keys, Mask, sum_by_key
 from dpsc_core.data.labels import MISSING, Label, Labels, read_labels
@@ -134,12 +134,50 @@ class Dataset:
         data = assemble(columns, weights, marks, label)
         return replace(data, sensitive=not public, notices=tuple(notices))
 
+    @classmethod
+    def from_frame(
+        cls,
+        frame: object,
+        columns: str | Sequence[str] | None = None,
+        *,
+        label: str | None = None,
+        positive: object = None,
+        domains: Mapping[str, str | Domain] | None = None,
+        count: str | None = None,
+        person: str | None = None,
+        public: bool = False,
+        seed: int | None = None,
+    ) -> "Dataset":
+        """Build a dataset from a pandas, Polars, Arrow, DuckDB or Spark frame.
+
+        The frame's own engine groups and counts. The arguments are those of `load`.
+        """
+        from dpsc_core.data.tables.frames import read_frame  # narwhals is slow to import
+
+        return read_frame(
+            frame,
+            columns,
+            public=public,
+            label=label,
+            positive=positive,
+            domains=domains,
+            count=count,
+            person=person,
+            seed=seed,
+        )
+
 
 def encode_column(
     name: str, domain: Domain, values: object, counts: Counts | None, *, suggested: bool
 ) -> tuple[Column, list[str]]:
     """Turn cells into a column, with notices for the curator on missing and clamped ones."""
-    located = domain.encode(values)
+    return located_column(name, domain, domain.encode(values), counts, suggested=suggested)
+
+
+def located_column(
+    name: str, domain: Domain, located: Located, counts: Counts | None, *, suggested: bool
+) -> tuple[Column, list[str]]:
+    """Do as `encode_column` does, for cells that are already encoded."""
     notices = []
     if missing := _total(located.missing, counts):
         notices.append(f'Column "{name}": {missing:,} missing (blank, or not {domain.kind}).')

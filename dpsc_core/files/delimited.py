@@ -1,0 +1,126 @@
+"""Open delimited text. DuckDB reads a well-formed file in place, and any other once repaired."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from dataclasses import asdict, replace
+from itertools import islice
+from typing import TextIO
+
+from dpsc_core.data.cells.plain import UNDECODABLE
+from dpsc_core.data.cells.reading import Habits
+from dpsc_core.data.tables.engine import Engine
+from dpsc_core.data.tables.table import Table
+from dpsc_core.errors import InputError
+from dpsc_core.files.encoding import guess_encoding, open_text
+from dpsc_core.files.layout import Layout, find_layout
+from dpsc_core.files.options import Options
+from dpsc_core.files.records import MAX_RECORD, Splitter
+from dpsc_core.files.repair import Repair
+from dpsc_core.files.separator import guess_separator
+from dpsc_core.files.staging import Staged, append
+from dpsc_core.files.strict import first_line, scan_original, scan_rewritten
+
+_SAMPLE_LINES = 1_000
+_SAMPLE_CHARACTERS = 1_000_000
+_SEP_LINE = re.compile(r'"?sep=([^"\r\n])"?[,;\t]*(?:\r\n|\r|\n)', re.IGNORECASE)
+_CONTROLS = re.compile("[\0-\x08\x0e-\x19]")
+_OTHER_FORMATS = re.compile(r'\s*(%PDF-|<\?xml|<!doctype|<html|\[\s*\{|\{\s*"[^"]*"\s*:)', re.I)
+
+
+def delimited_tables(engine: Engine, staged: Staged, options: Options) -> Iterator[Table]:
+    """Yield the quickest table that may work, and then one that will."""
+    encoding, notices = options.encoding, list[str]()
+    if encoding is None:
+        encoding, notices = guess_encoding(engine, staged.path)
+    with open_text(staged.path, encoding) as file:
+        marked = _SEP_LINE.fullmatch(file.readline(100))
+    passed = max(options.skip or 0, bool(marked))
+    with open_text(staged.path, encoding) as file:
+        _pass_lines(file, passed)
+        sample = _sample(file)
+    _check_is_table(sample, staged, options)
+    separator = options.separator or (marked[1] if marked else guess_separator(sample))
+    splitter = Splitter(separator)
+    records = [record for record in splitter.records(sample, passed) if not record.blank]
+    if not records:
+        raise _empty(staged, options)
+    layout = find_layout(records, options.header, titles=options.skip is None)
+    settled = replace(
+        options, header=layout.header, separator=separator, encoding=encoding, skip=layout.skip
+    )
+    table = Table(
+        "",
+        layout.names,
+        Habits(options.decimal, options.date_order, layout.decimal, separator == ";"),
+        options=asdict(settled),
+        notices=(*notices, *layout.notices),
+    )
+    in_place = codecs.lookup(encoding).name in ("utf-8", "utf-8-sig") and not layout.skip
+    if in_place and separator in ",;\t|" and len(records[0].cells) <= layout.width:
+        yield replace(table, sql=scan_original(engine, staged.path, layout, separator))
+    sql, faults = _repaired(engine, staged, encoding, splitter, layout)
+    yield replace(table, sql=sql, notices=(*table.notices, *faults))
+
+
+def _repaired(
+    engine: Engine, staged: Staged, encoding: str, splitter: Splitter, layout: Layout
+) -> tuple[str, list[str]]:
+    repair = Repair(splitter, layout.width, layout.skip)
+    path, size = engine.folder / "repaired", staged.path.stat().st_size
+    with open_text(staged.path, encoding) as file, path.open("wb", buffering=0) as copy:
+        _pass_lines(file, layout.skip)
+        append(copy, first_line(layout, repair.separator))
+        pieces = repair.rewrite(file, header=layout.header)
+        while batch := list(islice(pieces, 100)):
+            append(copy, "".join(batch).encode(errors="replace"))
+            engine.report(0.5 * file.buffer.tell() / size, "Reading")
+    return scan_rewritten(engine, path, layout, repair.separator), repair.notices
+
+
+def _pass_lines(file: TextIO, count: int) -> None:
+    for _ in range(count):
+        if not file.readline():
+            return
+
+
+def _sample(file: TextIO) -> str:
+    """Return the first lines, from the first that is not empty, and never half of one."""
+    lines: list[str] = []
+    size = filled = 0
+    while filled < _SAMPLE_LINES and (size < _SAMPLE_CHARACTERS or filled < 10):
+        line = file.readline(MAX_RECORD)
+        if not line:
+            break
+        if len(line) == MAX_RECORD and line[-1] not in "\r\n":
+            while (rest := file.readline(MAX_RECORD)) and rest[-1] not in "\r\n":
+                pass
+            line = line[:_SAMPLE_CHARACTERS] + "\n"
+        lines.append(line)
+        size += min(len(line), _SAMPLE_CHARACTERS // 10)
+        filled += not line.isspace()
+    return "".join(lines)
+
+
+def _check_is_table(sample: str, staged: Staged, options: Options) -> None:
+    lines = sample.splitlines()
+    if 2 * sum(bool(_CONTROLS.search(line)) for line in lines) > len(lines):
+        wrong = f"not text in {options.encoding}" if options.encoding else "not text"
+        raise InputError(
+            f"{staged.shown} is {wrong}, nor Parquet, nor a workbook. Save the table as CSV, or "
+            "set the encoding option (--encoding)."
+        )
+    if options.separator is None and _OTHER_FORMATS.match(sample.lstrip(UNDECODABLE)):
+        raise InputError(
+            f"{staged.shown} looks like JSON, XML, HTML or PDF. Save the table as CSV, or set the "
+            "separator option (--separator) if it is one already."
+        )
+
+
+def _empty(staged: Staged, options: Options) -> InputError:
+    if options.skip:
+        return InputError(
+            f"{staged.shown} has nothing after line {options.skip:,}. Lower the skip option "
+            "(--skip)."
+        )
+    return InputError(f"{staged.shown} is empty. Choose a file with at least one row.")

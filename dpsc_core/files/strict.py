@@ -1,0 +1,41 @@
+"""Scan well-formed CSV with DuckDB, every cell as text."""
+
+from pathlib import Path
+
+from dpsc_core.data.tables.engine import Engine, literal
+from dpsc_core.files.layout import Layout
+from dpsc_core.files.records import BLANKS, MAX_RECORD
+from dpsc_core.files.staging import sql_path
+
+
+def scan_original(engine: Engine, path: Path, layout: Layout, separator: str) -> str:
+    """Return the query of a file as it was saved. It fails on a row that needs repair."""
+    return _scan(engine, path, layout, separator, f"header = {layout.header}")
+
+
+def scan_rewritten(engine: Engine, path: Path, layout: Layout, separator: str) -> str:
+    """Return the query of rows that this package wrote, under one line of padding."""
+    longest = 5 * MAX_RECORD
+    settings = f"header = true, new_line = '\\n', max_line_size = {longest}, "
+    return _scan(engine, path, layout, separator, f"{settings}buffer_size = {2 * longest}")
+
+
+def first_line(layout: Layout, separator: str) -> bytes:
+    """Return a rewritten file's first line, which keeps a cell from passing for a BOM."""
+    return (separator.join("c" * layout.width) + "\n").encode()
+
+
+def _scan(engine: Engine, path: Path, layout: Layout, separator: str, settings: str) -> str:
+    cells = ["row_name"] * layout.row_names + [f"c{place}" for place in range(len(layout.names))]
+    types = ", ".join(f"'{cell}': 'VARCHAR'" for cell in cells)
+    # An unquoted empty cell is NULL, and a quoted one is ''. A row of NULLs and blanks is no row.
+    filled = ", ".join(
+        f"CASE WHEN {cell} = '' OR trim({cell}, {literal(BLANKS)}) <> '' THEN 1 END"
+        for cell in cells
+    )
+    return (
+        f"SELECT * FROM read_csv({sql_path(engine, path)}, columns = {{{types}}}, {settings}, "
+        f"delim = {literal(separator)}, quote = '\"', escape = '\"', auto_detect = false, "
+        "strict_mode = true, allow_quoted_nulls = false, compression = 'none', "
+        f"hive_partitioning = false) WHERE coalesce({filled}) IS NOT NULL"
+    )
