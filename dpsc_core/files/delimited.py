@@ -7,22 +7,23 @@ from dataclasses import asdict, replace
 from itertools import islice
 from typing import TextIO
 
-from dpsc_core.data.cells.plain import UNDECODABLE
+from dpsc_core.data.cells.plain import UNDECODABLE, excerpt
 from dpsc_core.data.cells.reading import Habits
 from dpsc_core.data.tables.engine import Engine
 from dpsc_core.data.tables.table import Table
 from dpsc_core.errors import InputError
 from dpsc_core.files.encoding import guess_encoding, open_text
-from dpsc_core.files.layout import Layout, find_layout
+from dpsc_core.files.layout import Layout, find_layout, footer_notices
 from dpsc_core.files.options import Options
 from dpsc_core.files.records import MAX_RECORD, Splitter
 from dpsc_core.files.repair import Repair
-from dpsc_core.files.separator import guess_separator
+from dpsc_core.files.separator import all_numbers, guess_separator
 from dpsc_core.files.staging import Staged, append
 from dpsc_core.files.strict import first_line, scan_original, scan_rewritten
 
 _SAMPLE_LINES = 1_000
 _SAMPLE_CHARACTERS = 1_000_000
+_TAIL_BYTES = 65_536
 _SEP_LINE = re.compile(r'"?sep=([^"\r\n])"?[,;\t]*(?:\r\n|\r|\n)', re.IGNORECASE)
 _CONTROLS = re.compile("[\0-\x08\x0e-\x19]")
 _OTHER_FORMATS = re.compile(r'\s*(%PDF-|<\?xml|<!doctype|<html|\[\s*\{|\{\s*"[^"]*"\s*:)', re.I)
@@ -35,17 +36,27 @@ def delimited_tables(engine: Engine, staged: Staged, options: Options) -> Iterat
         encoding, notices = guess_encoding(engine, staged.path)
     with open_text(staged.path, encoding) as file:
         marked = _SEP_LINE.fullmatch(file.readline(100))
-    passed = max(options.skip or 0, bool(marked))
+    passed = max(options.skip or 0, 1 if marked else 0)
     with open_text(staged.path, encoding) as file:
         _pass_lines(file, passed)
         sample = _sample(file)
     _check_is_table(sample, staged, options)
-    separator = options.separator or (marked[1] if marked else guess_separator(sample))
+    separator = options.separator or (
+        marked[1] if marked else guess_separator(sample, options.decimal)
+    )
     splitter = Splitter(separator)
-    records = [record for record in splitter.records(sample, passed) if not record.blank]
-    if not records:
+    records = list(splitter.records(sample, passed))
+    filled = [record for record in records if not record.blank]
+    if not filled:
         raise _empty(staged, options)
     layout = find_layout(records, options.header, titles=options.skip is None)
+    notices += [*layout.notices, *footer_notices(_last_row(staged, encoding, splitter))]
+    unsure = options.separator is None and separator == "," and not layout.header
+    if unsure and layout.width == 2 and all_numbers([record.cells for record in filled]):
+        notices.append(
+            f"{excerpt(','.join(filled[-1].cells))} was read as two columns. If it is one number, "
+            'set the decimal option (--decimal) to ",".'
+        )
     settled = replace(
         options, header=layout.header, separator=separator, encoding=encoding, skip=layout.skip
     )
@@ -54,13 +65,18 @@ def delimited_tables(engine: Engine, staged: Staged, options: Options) -> Iterat
         layout.names,
         Habits(options.decimal, options.date_order, layout.decimal, separator == ";"),
         options=asdict(settled),
-        notices=(*notices, *layout.notices),
+        notices=tuple(notices),
     )
-    in_place = codecs.lookup(encoding).name in ("utf-8", "utf-8-sig") and not layout.skip
-    if in_place and separator in ",;\t|" and len(records[0].cells) <= layout.width:
+    as_saved = codecs.lookup(encoding).name in ("utf-8", "utf-8-sig") and not layout.skip
+    if as_saved and separator in ",;\t|" and not (layout.header and _awkward(filled[0].cells)):
         yield replace(table, sql=scan_original(engine, staged.path, layout, separator))
     sql, faults = _repaired(engine, staged, encoding, splitter, layout)
     yield replace(table, sql=sql, notices=(*table.notices, *faults))
+
+
+def _awkward(header: list[str]) -> bool:
+    """DuckDB passes over a header without checking it, and a stray quote there loses rows."""
+    return any(mark in name for name in header for mark in '"\r\n')
 
 
 def _repaired(
@@ -76,6 +92,16 @@ def _repaired(
             append(copy, "".join(batch).encode(errors="replace"))
             engine.report(0.5 * file.buffer.tell() / size, "Reading")
     return scan_rewritten(engine, path, layout, repair.separator), repair.notices
+
+
+def _last_row(staged: Staged, encoding: str, splitter: Splitter) -> list[str]:
+    with open_text(staged.path, encoding) as file:
+        # A multiple of four keeps UTF-16 and UTF-32 in step.
+        file.buffer.seek(max(0, staged.path.stat().st_size - _TAIL_BYTES) // 4 * 4)
+        tail = file.buffer.read().decode(file.encoding, "replace")
+    last_lines = tail.rstrip().splitlines()[-20:]
+    rows = [row for line in last_lines for row in splitter.records(line) if not row.blank]
+    return rows[-1].cells if rows else []
 
 
 def _pass_lines(file: TextIO, count: int) -> None:

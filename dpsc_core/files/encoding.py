@@ -36,11 +36,9 @@ def open_text(path: Path, encoding: str) -> TextIO:
     """Open a file past its byte-order mark, with its line ends as they are."""
     name = codecs.lookup(encoding).name
     with path.open("rb") as file:
-        start = file.read(4)
-    if name in ("utf-16", "utf-32") and (name, True) not in [
-        (each, start.startswith(mark)) for mark, each in _MARKS
-    ]:
-        name += "-be" if start[:1] == b"\0" else "-le"
+        start = file.read(1)
+    if name in ("utf-16", "utf-32"):
+        name += "-be" if start in (b"\0", b"\xfe") else "-le"
     text = path.open(encoding=name, errors="dpsc-undecodable", newline="")
     if text.read(1) != "\ufeff":
         text.seek(0)

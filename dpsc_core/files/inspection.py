@@ -10,8 +10,8 @@ import numpy as np
 from dpsc_core.data.cells.plain import UNDECODABLE, content
 from dpsc_core.data.cells.reading import Reading
 from dpsc_core.data.domain import Domain
-from dpsc_core.data.tables.building import check_distinct
-from dpsc_core.data.tables.counting import read_column, read_counts
+from dpsc_core.data.tables.building import check_distinct, too_many
+from dpsc_core.data.tables.counting import SQL_MISSING_MARKS, read_column, read_counts
 from dpsc_core.data.tables.decoding import decode_column
 from dpsc_core.data.tables.engine import Engine
 from dpsc_core.data.tables.request import Domains, Request, make_request
@@ -138,12 +138,12 @@ def _summarise(
     frequent = engine.rows(f"{source} ORDER BY n DESC, cell LIMIT {5 * _COMMON_CELLS}")
     texts = dict.fromkeys(filter(None, (content(cell) for cell, _ in frequent)))
     common = tuple(texts)[:_COMMON_CELLS]
-    if reading.problem:
-        blanks = sum(count for cell, count in engine.rows(source) if content(cell) is None)
-        open_question = ColumnSummary(
-            name, reading.domain.spec, blanks, None, None, common, reading.problem
-        )
-        return open_question, reading, []
+    ((lines,),) = engine.rows(f"SELECT count(*) FROM ({source})")
+    if problem := reading.problem or too_many(lines):
+        blank = f"cell IS NULL OR trim(cell) IN ({SQL_MISSING_MARKS})"
+        ((blanks,),) = engine.rows(f"SELECT coalesce(sum(n), 0) FROM ({source}) WHERE {blank}")
+        summary = ColumnSummary(name, reading.domain.spec, blanks, None, None, common, problem)
+        return summary, reading, []
     counts = engine.arrays(f"SELECT n FROM ({source})")["n"]
     column, notices = decode_column(engine, name, source, reading, counts, suggested=not domain)
     keys = column.keys[~column.missing]

@@ -10,7 +10,7 @@ from dpsc_core.data.tables.building import build_dataset
 from dpsc_core.data.tables.engine import Engine
 from dpsc_core.data.tables.request import Domains, Request, make_request
 from dpsc_core.data.tables.table import Table
-from dpsc_core.errors import Progress
+from dpsc_core.errors import InputError, Progress
 from dpsc_core.files.opening import with_table
 from dpsc_core.files.options import Options
 
@@ -46,16 +46,20 @@ def load(
     options = Options(header, separator, encoding, skip, decimal, date_order, sheet)
 
     def work(engine: Engine, table: Table) -> tuple[Dataset, Request]:
-        request = make_request(
-            table.names,
-            columns,
-            label=label,
-            positive=positive,
-            domains=domains,
-            count=count,
-            person=person,
-            seed=seed,
-        )
+        try:
+            request = make_request(
+                table.names,
+                columns,
+                label=label,
+                positive=positive,
+                domains=domains,
+                count=count,
+                person=person,
+                seed=seed,
+            )
+        except InputError as error:
+            # A wrong guess about the file is a likely reason for a name not being found.
+            raise InputError("\n".join([str(error), *table.notices])) from None
         return build_dataset(engine, table, request, public=public), request
 
     (data, request), staged = with_table(path, options, progress, work)

@@ -52,11 +52,7 @@ class Options:
 
 def _separator(given: str) -> str:
     separator = _SEPARATOR_NAMES.get(given.lower(), given)
-    if (
-        len(separator) != 1
-        or separator in '"\r\n\0'
-        or (not separator.isprintable() and separator > "\x1f")
-    ):
+    if len(separator) != 1 or separator in '"\r\n\0':
         raise InputError(
             "The separator option (--separator) is one character other than a quote, or one of "
             "the words comma, semicolon, tab, bar and space."

@@ -27,6 +27,11 @@ class Record(NamedTuple):
     """How many lines come before it."""
 
     @property
+    def filled(self) -> int:
+        """How many cells hold anything."""
+        return sum(bool(cell.strip()) for cell in self.cells)
+
+    @property
     def blank(self) -> bool:
         """Whether it is an empty row. A quoted empty cell makes a row of missing values."""
         return not any(
@@ -57,7 +62,8 @@ class Splitter:
             return line.split(self.separator), found.end()
         cells, end = self._cells(text, start, min(len(text), start + MAX_RECORD))
         found_later = LINE_END.match(text, end)
-        if found_later and (end == found.start() or width is None or len(cells) <= width):
+        fits = width is None or end == found.start() or not "".join(cells[width:]).strip()
+        if found_later and fits:
             return cells, found_later.end()
         return self._cells(text, start, found.start())[0], found.end()
 

@@ -116,4 +116,4 @@ def _line_end(text: str, at: int) -> int:
 
 
 def _unclosed(cell: str) -> bool:
-    return not isinstance(cell, Quoted) and cell.lstrip(" ")[:1] == '"' and cell.count('"') == 1
+    return not isinstance(cell, Quoted) and cell.startswith(('"', ' "')) and cell.count('"') == 1

@@ -16,11 +16,13 @@ _CELLS = 20_000
 Rows = list[list[str]]
 
 
-def guess_separator(text: str) -> str:
+def guess_separator(text: str, decimal: str | None) -> str:
     """Return the separator that splits most of the first rows alike, and most cleanly."""
     split = {each: _rows(text, each) for each in _SEPARATORS}
     agreeing = {each: _agreeing(rows) for each, rows in split.items()}
-    if _one_column_of_numbers(split[","]):
+    if _one_column_of_numbers(split[","]) or (
+        decimal == "," and all_numbers(split[","]) and _typed(split[","][0])
+    ):
         return ";"
     best = max(agreeing.values())
     if best:
@@ -30,7 +32,18 @@ def guess_separator(text: str) -> str:
     if _spaced(_rows(text, " ")):
         return " "
     # One column: any separator that leaves it whole will do.
-    return min(",;\t|", key=lambda each: max(1, sum(len(row) > 1 for row in split[each])))
+    return min(",;\t|", key=lambda each: _harm(split[each]))
+
+
+def all_numbers(rows: Rows) -> bool:
+    """Tell whether rows split at commas could each be one number with a decimal comma."""
+    unquoted = not any(isinstance(cell, Quoted) for row in rows for cell in row)
+    numbers = sum(len(row) < 3 and bool(read_numeral(",".join(row).strip())) for row in rows)
+    return unquoted and numbers >= max(1, 0.9 * (len(rows) - 1))
+
+
+def _harm(rows: Rows) -> tuple[bool, int]:
+    return any(len(row) > 1 for row in rows[:1]), max(1, sum(len(row) > 1 for row in rows))
 
 
 def _rows(text: str, separator: str) -> Rows:
@@ -51,16 +64,12 @@ def _agreeing(rows: Rows) -> float:
         return 0
     width = _usual_width(split)
     alike = sum(len(row) == width for row in split)
+    above = rows[: rows.index(split[0])]
     # Rows that are not split may be a long title above a short table.
-    table = rows[rows.index(split[0]) :]
-    titled = alike > 1 and len(table) == alike and not any(map(_typed, rows[: -len(table)]))
-    return (
-        alike / len(rows)
-        if 2 * len(split) > len(rows)
-        or (rows == [rows[0], *rows[1:2]] and len(rows[0]) > 1)
-        or titled
-        else 0
-    )
+    titled = 1 < alike == len(rows) - len(above) and not any(map(_typed, above))
+    if 2 * len(split) > len(rows) or titled or (len(rows) == 2 and not above):
+        return alike / len(rows)
+    return 0
 
 
 def _typed(row: list[str]) -> bool:

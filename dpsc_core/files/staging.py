@@ -59,7 +59,7 @@ def stage(engine: Engine, path: str | os.PathLike[str]) -> Staged:
     if not isinstance(path, str | os.PathLike):
         raise InputError("Give the path of a file. For a data frame, use Dataset.from_frame.")
     origin, digest, plain = None, None, engine.folder / "input"
-    if path == "-":
+    if os.fspath(path) == "-":
         shown = "Standard input"
         if sys.stdin is None or not hasattr(sys.stdin, "buffer"):
             raise InputError("There is no standard input to read. Give the path of a file.")

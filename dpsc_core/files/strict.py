@@ -16,7 +16,8 @@ def scan_original(engine: Engine, path: Path, layout: Layout, separator: str) ->
 def scan_rewritten(engine: Engine, path: Path, layout: Layout, separator: str) -> str:
     """Return the query of rows that this package wrote, under one line of padding."""
     longest = 5 * MAX_RECORD
-    settings = f"header = true, new_line = '\\n', max_line_size = {longest}, "
+    # Threads must guess where rows start, and give up on some cells that span lines.
+    settings = f"parallel = false, header = true, new_line = '\\n', max_line_size = {longest}, "
     return _scan(engine, path, layout, separator, f"{settings}buffer_size = {2 * longest}")
 
 
@@ -27,10 +28,13 @@ def first_line(layout: Layout, separator: str) -> bytes:
 
 def _scan(engine: Engine, path: Path, layout: Layout, separator: str, settings: str) -> str:
     cells = ["row_name"] * layout.row_names + [f"c{place}" for place in range(len(layout.names))]
+    cells += [f"spare{place}" for place in range(len(cells), layout.width)]
     types = ", ".join(f"'{cell}': 'VARCHAR'" for cell in cells)
     # An unquoted empty cell is NULL, and a quoted one is ''. A row of NULLs and blanks is no row.
+    # The comparison settles nearly every row at its first cell, and is far cheaper than the match.
     filled = ", ".join(
-        f"CASE WHEN {cell} = '' OR trim({cell}, {literal(BLANKS)}) <> '' THEN 1 END"
+        f"CASE WHEN {cell} >= '!' AND {cell} < '~' THEN 1 "
+        f"WHEN NOT regexp_full_match({cell}, '[{BLANKS}]+') THEN 1 END"
         for cell in cells
     )
     return (

@@ -1,16 +1,15 @@
 """Open one sheet of a workbook: xlsx, and also xls, xlsb and ods."""
 
-from collections.abc import Iterable
 from dataclasses import asdict, replace
 from datetime import datetime, time
 from typing import Any
 
 from dpsc_core.data.cells.plain import MAX_CELL
-from dpsc_core.data.cells.reading import Habits, decimal_contest
+from dpsc_core.data.cells.reading import Habits, shown_mark
 from dpsc_core.data.tables.engine import Engine
 from dpsc_core.data.tables.table import Table
 from dpsc_core.errors import DpscError, InputError, unknown
-from dpsc_core.files.layout import find_layout
+from dpsc_core.files.layout import find_layout, footer_notices
 from dpsc_core.files.options import Options
 from dpsc_core.files.records import MAX_RECORD, Quoted, Record, join_cells
 from dpsc_core.files.staging import Staged, append
@@ -26,9 +25,8 @@ def workbook_table(engine: Engine, staged: Staged, options: Options) -> Table:
     """Write a sheet's cells as a CSV file would hold them, and return that table."""
     engine.report(0, "Reading the workbook")
     sheet, rows, notices = _read_sheet(staged, options.sheet)
-    lines = [
-        n for n in range(options.skip or 0, len(rows)) if not Record(_texts(rows[n], "."), n).blank
-    ]
+    first = options.skip or 0
+    lines = [n for n in range(first, len(rows)) if not Record(_texts(rows[n], "."), n).blank]
     if not lines:
         raise InputError(
             f'Sheet "{sheet}" of {staged.shown} has no rows. Check the sheet option (--sheet) and '
@@ -36,10 +34,12 @@ def workbook_table(engine: Engine, staged: Staged, options: Options) -> Table:
         )
     left = min(next(at for at, cell in enumerate(rows[n]) if cell != "") for n in lines)
     # Numbers stored as numbers are written with the mark of those stored as text.
-    shown = _mark_in_text(rows[n] for n in lines[:_SAMPLE_ROWS])
+    top = range(lines[0], lines[:_SAMPLE_ROWS][-1] + 1)
+    shown = shown_mark(cell.strip() for n in top for cell in rows[n] if isinstance(cell, str))
     mark = options.decimal or shown or "."
-    sample = [Record(_texts(rows[n][left:], mark), n) for n in lines[:_SAMPLE_ROWS]]
+    sample = [Record(_texts(rows[n][left:], mark), n) for n in top]
     layout = find_layout(sample, options.header, titles=options.skip is None)
+    notices += [*layout.notices, *footer_notices(_texts(rows[lines[-1]][left:], mark))]
     lines = [n for n in lines if n >= layout.skip + layout.header]
     path = engine.folder / "sheet"
     with path.open("wb", buffering=0) as copy:
@@ -56,7 +56,7 @@ def workbook_table(engine: Engine, staged: Staged, options: Options) -> Table:
         layout.names,
         Habits(options.decimal or shown, options.date_order),
         options=asdict(settled),
-        notices=(*notices, *layout.notices),
+        notices=tuple(notices),
     )
 
 
@@ -69,11 +69,15 @@ def _read_sheet(staged: Staged, wanted: str | int | None) -> tuple[str, Rows, li
         sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         names = [sheet.name for sheet in sheets]
         visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
-        for name in (visible or names) if wanted is None else [_find_sheet(wanted, names)]:
-            rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            if rows or wanted is not None:
+        choices = (visible or names) if wanted is None else [_find_sheet(wanted, names)]
+        name, rows = "", list[list[Any]]()
+        for choice in choices:
+            cells = book.get_sheet_by_name(choice).to_python(skip_empty_area=False)
+            if not rows or not _is_cover(cells):
+                name, rows = choice, cells
+            if not _is_cover(rows):
                 break
-        else:
+        if not rows and wanted is None:
             raise InputError(f"{staged.shown} is empty. Choose a workbook with at least one row.")
     except (DpscError, KeyboardInterrupt, SystemExit):
         raise
@@ -88,6 +92,12 @@ def _read_sheet(staged: Staged, wanted: str | int | None) -> tuple[str, Rows, li
     return name, rows, [f'Sheet "{name}" was read. For {others}, set the sheet option (--sheet).']
 
 
+def _is_cover(rows: Rows) -> bool:
+    """Tell whether a sheet holds at most a few lines of words."""
+    filled = [cells for row in rows if (cells := [cell for cell in row if cell != ""])]
+    return len(filled) < 10 and all(len(row) == 1 and isinstance(row[0], str) for row in filled)
+
+
 def _find_sheet(wanted: str | int, names: list[str]) -> str:
     by_number = {str(number): name for number, name in enumerate(names, 1)}
     if wanted in names:
@@ -95,13 +105,6 @@ def _find_sheet(wanted: str | int, names: list[str]) -> str:
     if str(wanted) not in by_number:
         raise unknown("sheet", wanted, names)
     return by_number[str(wanted)]
-
-
-def _mark_in_text(rows: Iterable[list[Any]]) -> str | None:
-    texts = ((cell.strip(), 1) for row in rows for cell in row if isinstance(cell, str))
-    contest = decimal_contest(texts)
-    lone = max(contest.only_first, contest.only_second) < 2
-    return None if contest.winner is None or lone else ".,"[contest.winner]
 
 
 def _line(row: list[Any], mark: str) -> str:

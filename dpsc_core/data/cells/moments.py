@@ -35,6 +35,7 @@ _FIGURES = re.compile(
     rf"{_WEEKDAY}(?P<first>[0-9]{{4}}|[0-9]{{1,2}})(?P<by>[-/]|\. ?)(?P<second>[0-9]{{1,2}})"
     rf"(?P=by)(?P<third>[0-9]{{4}}|[0-9]{{1,2}}){_THEN}"
 )
+_ISO = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}(?:[ T](?:[01][0-9]|2[0-3]):[0-9]{2}:[0-9]{2})?")
 _EAST_ASIAN = re.compile(r"^([0-9]{4})[年년] ?([0-9]{1,2})[月월] ?([0-9]{1,2})[日일]")
 _CLOCK = re.compile(
     r"(?P<hour>[0-9]{1,2})"
@@ -50,11 +51,18 @@ def read_moment(text: str, order: str | None) -> Moment | None:
     """Read a tidy cell. With no `order`, a date that reads two ways is not read."""
     if len(text) > 64:
         return None
+    if _ISO.fullmatch(text):
+        try:
+            return date.fromisoformat(text) if len(text) == 10 else datetime.fromisoformat(text)
+        except ValueError:
+            return None
     text = " ".join(text.lower().split())
     if not text.isascii():
         text = _EAST_ASIAN.sub(r"\1-\2-\3", text)
     if found := _FIGURES.fullmatch(text):
-        readings = {_from_figures(found, each) for each in ([order] if order else ORDERS[:2])}
+        if order or len(found["first"]) == 4:
+            return _from_figures(found, order or "ymd")
+        readings = {_from_figures(found, "dmy"), _from_figures(found, "mdy")}
         readings.discard(None)
         return readings.pop() if len(readings) == 1 else None
     for form in (*_NAMED, _CTIME):

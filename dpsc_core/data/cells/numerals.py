@@ -13,7 +13,11 @@ _DRESSED = re.compile(
     rf"(?: ?(?P<after>%|{_UNIT}))?(?P<trailing>-)?(?(bracket)\))"
 )
 _UNIT_THEN_BRACKET = re.compile(rf"^({_UNIT}) ?\(")
-_TYPESET = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
+_ONLY_WITH_POINT = re.compile(r"-?[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,})")
+_TYPESET = {
+    **str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '"),
+    **{code + 0xFEE0: code for code in range(ord("!"), ord("~"))},  # full-width forms
+}
 
 
 def _digits_pattern(mark: str, groupers: str) -> re.Pattern[str]:
@@ -49,6 +53,8 @@ def read_numeral(text: str) -> Numeral | None:
         text = text.translate(_TYPESET)
     elif text.isdigit():
         return Numeral(text, text)
+    elif _ONLY_WITH_POINT.fullmatch(text):
+        return Numeral(text, None)
     if text[-1:] == ")":
         text = _UNIT_THEN_BRACKET.sub(r"(\1", text)
     found = _DRESSED.fullmatch(text)

@@ -1,6 +1,7 @@
 """What is done to every cell before it is read, and the guard that keeps text from running."""
 
 import re
+import unicodedata
 
 from dpsc_core.data.values import MISSING_MARKS
 
@@ -13,6 +14,7 @@ UNDECODABLE = "\0"
 # Apostrophes in front count too, so that guarding can be undone without doubt.
 _FORMULA = re.compile(r"'*[\s]*[=+\-@\uff1d\uff0b\uff0d\uff20]|'*[\t\r]")
 _NEGATIVE = re.compile(r"-[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]+)?")
+_PADDED_QUOTES = re.compile(r' +"((?:[^"]|"")*)" *')
 _EXCEL_TEXT = re.compile(r'="([^"]*)"')
 
 
@@ -24,6 +26,11 @@ def guard(text: str) -> str:
 def tidy(cell: str) -> str:
     """Trim a cell, and undo `guard` and the `="007"` that keeps zeros in a spreadsheet."""
     text = cell.strip()
+    # DuckDB takes a quote after one space as a quote, and after more as text.
+    if cell[:2] == "  " and (padded := _PADDED_QUOTES.fullmatch(cell)):
+        text = padded[1].replace('""', '"').strip()
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text)
     if text[:1] == "'" and _FORMULA.match(text, 1):
         return text[1:]
     if text[:1] == "=" and (wrapped := _EXCEL_TEXT.fullmatch(text)):

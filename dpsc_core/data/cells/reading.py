@@ -1,7 +1,6 @@
 """Settle how a column is read: its kind, its decimal mark and its order of day and month."""
 
 import re
-from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -92,7 +91,13 @@ def settle(
     )
 
 
-def decimal_contest(cells: Iterable[tuple[str, float]]) -> Contest:
+def shown_mark(texts: Iterable[str]) -> str | None:
+    """Return the decimal mark that more than one of the cells shows, if they agree."""
+    contest = _decimal_contest((text, 1) for text in texts)
+    return None if contest.winner is None or contest.lone else ".,"[contest.winner]
+
+
+def _decimal_contest(cells: Iterable[tuple[str, float]]) -> Contest:
     """Weigh the decimal point (first) against the decimal comma (second)."""
     contest = Contest()
     for text, weight in cells:
@@ -104,23 +109,24 @@ def decimal_contest(cells: Iterable[tuple[str, float]]) -> Contest:
 def _settle_numbers(name: str, cells: Weighted, domain: Domain | None, habits: Habits) -> Reading:
     mark, notices, problem = habits.decimal, list[str](), None
     if mark is None:
-        mark, notices, problem = _guess_mark(decimal_contest(cells), habits)
-    shapes: Counter[str] = Counter()
+        mark, notices, problem = _guess_mark(_decimal_contest(cells), habits)
+    shapes = dict.fromkeys(("whole", "fraction", "code", "wide"), 0.0)
     units = set()
     for text, weight in cells:
         if (numeral := read_numeral(text)) and (plain := numeral.under(mark)):
-            shapes[_number_shape(text, plain)] += weight  # type: ignore[assignment]
+            shapes[_number_shape(text, plain)] += weight
             units.add(numeral.unit)
     if units := units - {""}:
         signs = " and ".join(sorted(units))
         notices.append(f"{signs} dropped, and the numbers kept as written, not converted.")
     if domain is not None:
         return Reading(domain, mark, None, tuple(notices), problem)
-    kind = "float" if real_share(shapes["fraction"], shapes.total()) or problem else "int"
-    if kind == "int" and real_share(shapes["code"], shapes.total()):
+    total = sum(shapes.values())
+    kind = "float" if real_share(shapes["fraction"], total) or problem else "int"
+    if kind == "int" and real_share(shapes["code"], total):
         notice = f"leading zeros, so read as text. For numbers, declare the domain {name}=int."
         return Reading(parse_domain("text"), notices=(notice,))
-    if kind == "int" and real_share(shapes["wide"], shapes.total()):
+    if kind == "int" and real_share(shapes["wide"], total):
         notice = f"integers past 64 bits, so read as text. For numbers, declare {name}=bits:WIDTH."
         return Reading(parse_domain("text"), notices=(notice,))
     return Reading(parse_domain(kind), mark, None, tuple(notices), problem)
@@ -129,21 +135,25 @@ def _settle_numbers(name: str, cells: Weighted, domain: Domain | None, habits: H
 def _guess_mark(contest: Contest, habits: Habits) -> tuple[str | None, list[str], str | None]:
     """Return the decimal mark, notices, and the problem if the cells leave it open."""
     remedy = 'Set the decimal option (--decimal) to "." or ",".'
-    if contest.winner is not None:
-        mark = ".,"[contest.winner]
-        return mark, ["read with a decimal comma."] if mark == "," else [], None
-    if contest.split:
-        return None, [], f"some numbers have a decimal point, and some a decimal comma. {remedy}"
-    if not contest.matters:
-        return None, [], None
     guess = habits.decimal_elsewhere
     if "." in contest.example and not habits.semicolons:
         guess = None if guess == "," else "."
+    if contest.winner is not None and not (guess and contest.matters and contest.lone):
+        mark = ".,"[contest.winner]
+        return mark, ["read with a decimal comma."] if mark == "," else [], None
+    if contest.split and not contest.lone:
+        return None, [], f"some numbers have a decimal point, and some a decimal comma. {remedy}"
+    if not contest.matters:
+        return None, [], None
     shown, numeral = excerpt(contest.example), read_numeral(contest.example)
     assert numeral is not None
     if guess is None:
         return None, [], f"{shown} may be {numeral.with_point} or {numeral.with_comma}. {remedy}"
-    if guess == habits.decimal_elsewhere == "." and "." in contest.example:
+    if (
+        guess == "."
+        and "." in contest.example
+        and (habits.decimal_elsewhere or contest.winner == 0)
+    ):
         return guess, [], None
     return guess, [f"{shown} was read as {numeral.under(guess)}. Not so? {remedy}"], None
 

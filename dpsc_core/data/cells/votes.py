@@ -64,6 +64,11 @@ class Contest:
         return int(self.only_second > self.only_first) if clear and enough else None
 
     @property
+    def lone(self) -> bool:
+        """Whether neither way has more than one cell for it."""
+        return max(self.only_first, self.only_second) < 2
+
+    @property
     def split(self) -> bool:
         """Whether each way is the only one for a real share of the cells."""
         return real_share(min(self.only_first, self.only_second), self.total)

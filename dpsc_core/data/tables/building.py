@@ -58,11 +58,18 @@ def check_distinct(lines: int) -> None:
             "The table has no rows. If a file's only line is data, turn the header option off "
             "(--no-header)."
         )
-    if lines > MAX_DISTINCT_ROWS:
-        raise InputError(
-            f"The chosen columns have more than {MAX_DISTINCT_ROWS:,} distinct rows, which is the "
-            "limit. Choose fewer columns, or declare a coarser domain such as decimal:1 or date."
-        )
+    if problem := too_many(lines):
+        raise InputError(problem)
+
+
+def too_many(lines: int) -> str | None:
+    """Return the refusal for more distinct rows than the limit, if there are."""
+    if lines <= MAX_DISTINCT_ROWS:
+        return None
+    return (
+        f"There are more than {MAX_DISTINCT_ROWS:,} distinct rows, which is the limit. Choose "
+        "fewer columns, or declare a coarser domain such as decimal:1 or date."
+    )
 
 
 def _read_label(

@@ -5,7 +5,6 @@ and the number of rows `n`.
 """
 
 import secrets
-from collections.abc import Iterable
 
 from dpsc_core.data.cells.plain import UNDECODABLE, excerpt
 from dpsc_core.data.cells.reading import Reading, settle
@@ -18,6 +17,8 @@ from dpsc_core.data.tables.request import Request
 from dpsc_core.data.tables.table import Table
 from dpsc_core.data.values import MISSING_MARKS, exact_number
 from dpsc_core.errors import InputError
+
+SQL_MISSING_MARKS = ", ".join(map(literal, sorted(MISSING_MARKS)))
 
 _CENSUS_CELLS = 10_000
 
@@ -55,8 +56,8 @@ def read_column(
     if domain is not None and domain.kind == "text":
         return Reading(domain)
     sample = engine.rows(
-        f"SELECT cell, n, n / ((hash(cell) + 1.0) / pow(2, 64)) AS priority FROM ({source}) "
-        f"WHERE cell IS NOT NULL ORDER BY priority DESC, cell LIMIT {_CENSUS_CELLS + 1}"
+        "SELECT cell, n, n * pow(2, 64) / (CAST(hash(cell) AS DOUBLE) + 1) AS priority "
+        f"FROM ({source}) WHERE cell IS NOT NULL ORDER BY priority DESC LIMIT {_CENSUS_CELLS + 1}"
     )
     floor = sample.pop()[2] if len(sample) > _CENSUS_CELLS else 0
     votes = [(cell, max(count, floor)) for cell, count, _ in sample]
@@ -65,7 +66,7 @@ def read_column(
 
 def distinct_cells(place: int) -> str:
     """Return the query of one column of `grouped`, for `read_column`."""
-    return f"SELECT c{place} AS cell, sum(n) AS n FROM grouped GROUP BY ALL"
+    return f"SELECT c{place} AS cell, CAST(sum(n) AS BIGINT) AS n FROM grouped GROUP BY ALL"
 
 
 def apply_counts(engine: Engine, table: Table, name: str, others: str) -> list[str]:
@@ -124,7 +125,7 @@ def _keep_one_each(engine: Engine, person: int, kept: str, request: Request) -> 
     """
     key = secrets.token_hex(16) if request.seed is None else f"{request.seed:x}"
     trimmed = rf"regexp_replace(c{person}, '^[\s\pZ]+|[\s\pZ]+$', '', 'g')"
-    known = f"{trimmed} NOT IN ({_listed(MISSING_MARKS)}) AND NOT contains(c{person}, chr(0))"
+    known = f"{trimmed} NOT IN ({SQL_MISSING_MARKS}) AND NOT contains(c{person}, chr(0))"
     ((nameless,),) = engine.rows(f"SELECT sum(n) FROM grouped WHERE ({known}) IS NOT TRUE")
     engine.run(
         rf"""CREATE OR REPLACE TABLE grouped AS
@@ -164,7 +165,3 @@ def _coarsened(cell: str, domain: Domain | None) -> str:
         clock = r"[ T]([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9](\.[0-9]{1,9})?(Z|\+00(:00)?)?"
         return rf"regexp_replace({cell}, '^([0-9]{{4}}-[0-9]{{2}}-[0-9]{{2}}){clock}$', '\1')"
     return cell
-
-
-def _listed(texts: Iterable[str]) -> str:
-    return ", ".join(map(literal, sorted(texts)))

@@ -93,4 +93,4 @@ def _quick(reading: Reading) -> str:
         pattern, value = f"{_DAY}({_CLOCK})?(\\+00)?", "TRY_CAST(cell AS TIMESTAMP)"
     else:
         return "CAST(NULL AS BIGINT)"
-    return f"CASE WHEN regexp_full_match(cell, ' *{pattern}') THEN {value} END"
+    return f"CASE WHEN regexp_full_match(cell, ' ?{pattern}') THEN {value} END"

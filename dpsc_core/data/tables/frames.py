@@ -27,6 +27,10 @@ def read_frame(native: Any, columns: Any, *, public: bool, **roles: Any) -> Data
         groups = distinct_rows(frame, names, request)
     except DpscError:
         raise
+    except ImportError as error:
+        raise InputError(
+            f"Reading this frame needs {error.name or 'pyarrow'}. Install it."
+        ) from None
     except Exception as error:  # each engine has errors of its own
         cause = str(error).strip().partition("\n")[0][:200]
         raise InputError(
@@ -92,6 +96,8 @@ def _objects_as_text(frame: Any) -> Any:
 
 def _on_grid(cell: nw.Expr, dtype: Any, domain: Domain | None) -> nw.Expr:
     """Move cells to a declared grid or just past its range, where that keeps their keys."""
+    if dtype in (nw.Int128, nw.UInt128):
+        return cell.cast(nw.String)  # Arrow has no such type
     if domain is None:
         return cell
     if domain.kind == "date" and dtype == nw.Datetime and dtype.time_zone is None:
@@ -101,9 +107,10 @@ def _on_grid(cell: nw.Expr, dtype: Any, domain: Domain | None) -> nw.Expr:
     ends = (-domain.origin, domain.size - 1 - domain.origin)
     low, high = domain.value(0), domain.value(domain.size - 1)
     ranged = ends not in (INT64, FINITE) and low > -(2**52) and high < 2**52
-    if dtype.is_integer() and dtype not in (nw.UInt64, nw.Int128, nw.UInt128) and ranged:
+    if dtype.is_integer() and dtype != nw.UInt64 and ranged:
         below, above = math.floor(low) - 1, math.ceil(high) + 1
-        return _between(cell, cell >= above, above, cell <= below, below, dtype)
+        cell = cell.cast(nw.Int64)
+        return _between(cell, cell >= above, above, cell <= below, below)
     if not dtype.is_float():
         return cell
     if dtype != nw.Float64:
@@ -112,20 +119,18 @@ def _on_grid(cell: nw.Expr, dtype: Any, domain: Domain | None) -> nw.Expr:
     if ranged:
         step = 0 if domain.kind == "float" else 1
         over, under = cell > float(high) + step, cell < float(low) - step
-        cell = _between(cell, over, float(high) + 2, under, float(low) - 2, nw.Float64)
+        cell = _between(cell, over, float(high) + 2, under, float(low) - 2)
     if isinstance(domain, DecimalDomain):
         scale = 10.0**domain.places
         small = nw.when(cell.abs() < 2.0**40 / scale).then(cell * scale)
         nearest = small.round(0)
         # Cells that are huge or near a tie come back as they are, to be rounded exactly.
-        settled = ((small - nearest).abs() < 0.49999).fill_null(False)
+        settled = ((small - nearest).abs() < 0.5 - small.abs() * 2.0**-48).fill_null(False)
         cell = nw.when(settled).then(nearest / scale).otherwise(cell)
     return cell
 
 
-def _between(
-    cell: nw.Expr, over: nw.Expr, above: float, under: nw.Expr, below: float, dtype: Any
-) -> nw.Expr:
+def _between(cell: nw.Expr, over: nw.Expr, above: float, under: nw.Expr, below: float) -> nw.Expr:
     capped = nw.when(over.fill_null(False)).then(nw.lit(above)).otherwise(cell)
     return nw.when(under.fill_null(False)).then(nw.lit(below)).otherwise(capped)
 
