@@ -39,7 +39,9 @@ def compose(step: Budget, count: int, *, rule: str = "basic", delta: Number = 0)
     return Budget(_EPSILON[rule](Fraction(step.epsilon), int(count), slack), total)
 
 
-def per_step(total: Budget, count: int, *, rule: str = "basic", delta_share: Number = 0.5) -> Budget:
+def per_step(
+    total: Budget, count: int, *, rule: str = "basic", delta_share: Number = 0.5
+) -> Budget:
     """Return the largest budget that each of `count` steps may have within `total`.
 
     Under `advanced` and `optimal`, the steps together get `delta_share` of δ (0 for pure

@@ -224,7 +224,9 @@ def _runs(database: sqlite3.Connection) -> tuple[Charge, ...]:
     )
     with _readable():
         return tuple(
-            Charge(datetime.fromisoformat(time), text, Budget(*map(Fraction, cost)), what, seed != 0)
+            Charge(
+                datetime.fromisoformat(time), text, Budget(*map(Fraction, cost)), what, seed != 0
+            )
             for time, text, what, seed, *cost in rows
         )
 

@@ -29,7 +29,7 @@ def choose_frequent(
     good: Fraction,
     budget: Budget,
     run: Run,
-    span_of: Callable[[int], Span],
+    span_of: Callable[[int], Span | None],
     place: Place = Place(),
     span: Span | None = None,
 ) -> int | None:
@@ -51,6 +51,7 @@ def choose_frequent(
     if noisy >= cutoff and len(present):
         parts = [from_list(scores[present])]
         choice = int(present[sample_exponential(parts, budget.epsilon / 2, run.source)[1]])
+    chosen = None if choice is None else span_of(choice)
     verdict = "it declines (⊥)" if choice is None else "it chooses among those that hold rows"
     run.record(
         Step(
@@ -61,7 +62,7 @@ def choose_frequent(
             budget,
             place,
             span,
-            () if choice is None else (span_of(choice),),
+            () if chosen is None else (chosen,),
             noisy,
             cutoff,
         )

@@ -15,16 +15,15 @@ from dpsc_core.noise.weighted import choose_weighted
 
 
 def sample_exponential(
-    parts: Sequence[Steps], epsilon: Fraction, source: RandomSource, *, balanced: bool = False
+    parts: Sequence[Steps], epsilon: Fraction, source: RandomSource, shifts: Sequence[int] = ()
 ) -> tuple[int, int]:
     """Return a part and a candidate in it, with probability proportional to exp(ε · score / 2).
 
     ε-private for scores of sensitivity 1: a row moves the candidate's weight, and the total
-    of all weights, by a factor of at most exp(ε / 2) each. If `balanced`, a candidate's weight
-    is also divided by its part's size, rounded up to a power of two. Sizes are public, so
-    the argument is the same.
+    of all weights, by a factor of at most exp(ε / 2) each. `shifts` is a public prior, which
+    leaves that argument as it is: the weights of part i are divided by 2^shifts[i].
     """
-    shifts = [(part.size - 1).bit_length() if balanced else 0 for part in parts]
+    shifts = shifts or [0] * len(parts)
     firsts = prefix_sums(np.array([len(part.scores) for part in parts]))
 
     def find(index: int) -> tuple[int, int, int]:
@@ -34,7 +33,7 @@ def sample_exponential(
 
     def size_of(index: int) -> Fraction:
         part, _, length = find(index)
-        return Fraction(length, 1 << shifts[part])
+        return length / Fraction(2) ** shifts[part]
 
     scores = np.concatenate([part.scores for part in parts])
     bits = np.concatenate([run_bits(p) - shift for p, shift in zip(parts, shifts, strict=True)])

@@ -25,6 +25,12 @@ def add_noise(counts: Counts, scale: Fraction, source: RandomSource) -> Counts:
     return counts + many_discrete_laplace(scale, len(counts), source)
 
 
+def noisy_histogram(counts: Counts, epsilon: Fraction, run: Run) -> tuple[Counts, Fraction]:
+    """Noise counts of disjoint sets of rows. Returns them with the noise's scale."""
+    scale = laplace_scale(HISTOGRAM_SENSITIVITY, epsilon)
+    return add_noise(counts, scale, run.source), scale
+
+
 def noisy_count(
     count: int,
     epsilon: Fraction,

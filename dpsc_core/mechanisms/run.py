@@ -4,13 +4,26 @@ from collections.abc import Iterator, MutableMapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from dpsc_core.budget.budget import Budget
+from dpsc_core.data.keys import Counts, Keys
 from dpsc_core.errors import Progress
 from dpsc_core.mechanisms.steps import Steps
 from dpsc_core.mechanisms.trace import Place, Span, Step, Trace
 from dpsc_core.noise.source import RandomSource
 
 MOST_BARS = 1024
+
+
+def tallest(noisy: Counts) -> Counts:
+    """Return, in order, the positions of as many of the largest counts as a step may show."""
+    return np.sort(np.argsort(-noisy, kind="stable")[:MOST_BARS])
+
+
+def point_bars(keys: Keys, noisy: Counts) -> tuple[tuple[int, int, int], ...]:
+    """Return a step's bars for noisy counts of single keys."""
+    return tuple((int(keys[at]), int(keys[at]), int(noisy[at])) for at in tallest(noisy))
 
 
 @dataclass
@@ -25,6 +38,7 @@ class Run:
     """Remarks for the result. They may depend on noisy outcomes, never on exact values."""
     _open: list[list[Step]] = field(default_factory=lambda: [[]])
     _recorded: int = 0
+    _column: int | None = None
 
     @property
     def trace(self) -> Trace:
@@ -33,6 +47,8 @@ class Run:
 
     def record(self, step: Step, exact: Steps | None = None) -> None:
         """Add a step, and give the caller a chance to cancel."""
+        if self._column is not None and step.place.column is not None:
+            step = replace(step, place=replace(step.place, column=self._column))
         self._open[-1].append(step)
         if exact is not None and self.curator_view is not None:
             self.curator_view[step] = exact
@@ -43,6 +59,13 @@ class Run:
     def remark(self, title: str, sentence: str, place: Place = Place(), *chosen: Span) -> None:
         """Record a step that only works on what is already public."""
         self.record(Step("public", title, sentence, place=place, chosen=chosen))
+
+    @contextmanager
+    def on_column(self, column: int) -> Iterator[None]:
+        """Record a one-column method's steps as steps on `column` of a wider table."""
+        outer, self._column = self._column, column if self._column is None else self._column
+        yield
+        self._column = outer
 
     @contextmanager
     def group(

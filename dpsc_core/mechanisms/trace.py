@@ -47,7 +47,8 @@ class Step:
     """Noisy counts, as (first key, last key, count). A long list is cut short."""
     rule: str = "basic"
     """How a group's children compose. `basic`: they add. `optimal`: they cost at most the
-    same each. `whole`: one argument covers them all, and the group pays."""
+    same each. `whole`: one argument covers them all, and the group pays. `nested`: they count
+    as children of the enclosing group."""
     children: tuple["Step", ...] = ()
 
     def __repr__(self) -> str:
@@ -84,12 +85,12 @@ class Trace(Sequence[Step]):
 
 def _costs(steps: Sequence[Step], through: Step | None) -> tuple[list[Budget], bool]:
     """Return the cost of each step up to `through`, and whether that was reached."""
-    costs = []
+    costs: list[Budget] = []
     for step in steps:
         if step is through and step.children:
             return costs, True
         inner, reached = _costs(step.children, through)
-        costs.append(_cost(step, inner))
+        costs += inner if step.rule == "nested" else [_cost(step, inner)]
         if reached or step is through:
             return costs, True
     return costs, False

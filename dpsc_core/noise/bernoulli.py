@@ -27,8 +27,13 @@ def bernoulli_exp(numerator: int, denominator: int, source: RandomSource) -> boo
 def many_bernoulli_exp(
     numerators: NDArray[np.int64], denominator: int, source: RandomSource
 ) -> NDArray[np.bool_]:
-    """Flip `bernoulli_exp` for each numerator, none of which is above the denominator."""
+    """Flip `bernoulli_exp` for each numerator."""
     outcomes = np.ones(len(numerators), dtype=bool)
+    if numerators.max(initial=0) > denominator:
+        outcomes = many_bernoulli_exp(np.minimum(numerators, denominator), denominator, source)
+        rest = np.flatnonzero(outcomes & (numerators > denominator))
+        outcomes[rest] = many_bernoulli_exp(numerators[rest] - denominator, denominator, source)
+        return outcomes
     running = np.flatnonzero(source.many_below(denominator, len(numerators)) < numerators)
     flips = 2
     while len(running):

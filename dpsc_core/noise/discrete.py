@@ -57,6 +57,20 @@ def discrete_gaussian(variance: Fraction, source: RandomSource) -> int:
             return draw
 
 
+def many_discrete_gaussian(sigma: int, count: int, source: RandomSource) -> NDArray[np.int64]:
+    """Return `count` independent `discrete_gaussian` draws of variance σ², for a whole σ."""
+    if count < _WORTH_VECTORS or 2 * sigma.bit_length() > _VECTOR_BITS:
+        variance = Fraction(sigma * sigma)
+        return np.array([discrete_gaussian(variance, source) for _ in range(count)], dtype=np.int64)
+    draws = many_discrete_laplace(Fraction(sigma), count + count // 3, source)
+    misses, denominator = np.abs(draws) - sigma, 2 * sigma * sigma
+    far = np.flatnonzero(misses >= 1 << 31)  # their squares would not fit
+    kept = many_bernoulli_exp(np.where(misses < 1 << 31, misses, 0) ** 2, denominator, source)
+    kept[far] = [bernoulli_exp(int(misses[index]) ** 2, denominator, source) for index in far]
+    draws = draws[kept][:count]
+    return np.concatenate([draws, many_discrete_gaussian(sigma, count - len(draws), source)])
+
+
 def laplace_tail(scale: Fraction, chance: Fraction) -> int:
     """Return a k ≥ 0, the least up to rounding, with P[noise ≥ k] ≤ chance.
 

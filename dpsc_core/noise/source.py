@@ -49,7 +49,7 @@ class RandomSource:
         # Words past the last whole multiple of the bound would bias the remainder.
         last = (1 << 8 * size) // bound * bound - 1
         words = np.frombuffer(self._read(size * count), dtype=word)
-        draws = (words % word.type(bound)).astype(np.int64)
+        draws: NDArray[np.int64] = (words % word.type(bound)).astype(np.int64)
         biased = np.flatnonzero(words > word.type(last))
         if len(biased):
             draws[biased] = self.many_below(bound, len(biased))

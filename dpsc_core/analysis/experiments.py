@@ -1,0 +1,234 @@
+"""Measure methods on generated data, against rows, ε or the domain's width."""
+
+import csv
+import io
+import math
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import astuple, dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+
+from dpsc_core.analysis.bounds import plan
+from dpsc_core.analysis.evaluation import true_error
+from dpsc_core.analysis.generation import Generated, generate
+from dpsc_core.catalog import find_method
+from dpsc_core.errors import InputError, unknown
+from dpsc_core.files.writing import write_whole
+from dpsc_core.noise.source import RandomSource
+from dpsc_core.parameters import Parameter, read_parameter
+from dpsc_core.runs.preview import preview
+from dpsc_core.runs.start import learn, sanitize
+
+VARIED = ("rows", "epsilon", "bits")
+MEASURES = ("error", "rows")
+_MOST_ROWS = 10**12
+
+
+@dataclass(frozen=True)
+class CurvePoint:
+    """One method at one value: the 10%, 50% and 90% quantiles over the trials so far."""
+
+    method: str
+    x: float
+    trials: int
+    low: float
+    median: float
+    high: float
+    """Rows needed are infinite where 10^12 were not enough."""
+
+
+@dataclass(frozen=True)
+class BoundCurve:
+    """A bound on the rows needed for error α, at each of the experiment's values."""
+
+    name: str
+    source: str
+    constant: str
+    rows: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Curves:
+    """An experiment's results so far."""
+
+    vary: str
+    measure: str
+    values: tuple[float, ...]
+    points: tuple[CurvePoint, ...]
+    bounds: tuple[BoundCurve, ...]
+    """As `plan` gives them."""
+    done: float
+    """The share of the trials that have finished."""
+
+    def csv_text(self) -> str:
+        """Return the points as CSV."""
+        text = io.StringIO()
+        writer = csv.writer(text, lineterminator="\n")
+        names = [self.vary if each.name == "x" else each.name for each in fields(CurvePoint)]
+        writer.writerow([*names, "measure"])
+        writer.writerows([*astuple(point), self.measure] for point in self.points)
+        return text.getvalue()
+
+    def to_csv(self, path: str | os.PathLike[str]) -> None:
+        """Save the points as CSV."""
+        with write_whole(path) as file:
+            file.write(self.csv_text().encode())
+
+
+@dataclass(frozen=True)
+class _Trial:
+    task: str
+    method: str
+    rows: int
+    epsilon: float
+    bits: int
+    delta: float
+    alpha: float
+    shape: dict[str, Any]
+    """`generate`'s options."""
+
+    def draw(self, rows: int, seed: int) -> tuple[Generated, dict[str, Any]]:
+        """Return data, and the arguments of a run on it."""
+        concept, domain = self.task, f"bits:{self.bits}"
+        if self.task == "sanitize":
+            concept = "rectangle" if (self.shape["dimensions"] or 1) > 1 else "threshold"
+        drawn = generate(concept, rows, domain=domain, distinct=2000, seed=seed, **self.shape)
+        arguments = {key: getattr(self, key) for key in ("method", "epsilon", "delta", "alpha")}
+        if self.task == "sanitize":
+            arguments["keep_label"] = False
+        if self.method == "semi-private":  # the same seed gives the same population
+            public = generate(concept, 4000, domain=domain, distinct=2000, seed=seed, **self.shape)
+            arguments["unlabelled"] = public.data
+        if self.method == "recconcave":
+            arguments["promise"] = 1 - self.shape["noise"]
+        return drawn, arguments
+
+    def error(self, rows: int, seed: int) -> float:
+        """Run once. A learner's error is on the population, a sanitizer's on the rows."""
+        drawn, arguments = self.draw(rows, seed)
+        if self.task == "sanitize":
+            return true_error(sanitize(drawn.data, seed=seed + 1, **arguments), drawn.data)
+        return drawn.error(learn(drawn.data, self.task, seed=seed + 1, **arguments).hypothesis)
+
+    def rows_needed(self, start: float, seed: int, tick: Callable[[], None]) -> float:
+        """Search, to within a fifth, for the rows at which two runs in a row reach α."""
+
+        def enough(rows: float) -> bool:
+            tick()
+            return all(self.error(round(rows), seed + 2 * run) <= self.alpha for run in range(2))
+
+        low, high = 1.0, min(max(start, 1.0), _MOST_ROWS)
+        if enough(high):
+            while high > 4 and enough(high / 4):
+                high /= 4
+            low = max(high / 4, 1)
+        else:
+            while True:
+                if high >= _MOST_ROWS:
+                    return math.inf
+                low, high = high, min(high * 4, _MOST_ROWS)
+                if enough(high):
+                    break
+        while high > 1.2 * low:
+            middle = math.sqrt(low * high)
+            low, high = (low, middle) if enough(middle) else (middle, high)
+        return round(high)
+
+
+def experiment(
+    task: str,
+    methods: Sequence[str],
+    *,
+    vary: str,
+    values: Sequence[float],
+    measure: str = "error",
+    trials: int = 10,
+    rows: int = 2000,
+    epsilon: float = 1,
+    bits: int = 64,
+    delta: float = 1e-6,
+    alpha: float = 0.1,
+    distribution: str = "boundary",
+    dimensions: int | None = None,
+    noise: float = 0,
+    seed: int | None = None,
+    watch: Callable[[Curves], None] | None = None,
+) -> Curves:
+    """Measure `error`, or the `rows` needed for error α, as `vary` takes each of `values`.
+
+    The data is generated, so no budget is spent. `watch` is handed the curves often, as they
+    fill in one round of trials at a time, and may raise `Cancelled`.
+    """
+    for what, given, known in (("quantity to vary", vary, VARIED), ("measure", measure, MEASURES)):
+        if given not in known:
+            raise unknown(what, given, known)
+    if vary == measure or not methods or not len(values):
+        raise InputError(
+            "Give at least one method and one value, and do not vary what you measure."
+        )
+    trials = read_parameter(Parameter("trials", "whole", None, "", 1, 10_000), trials, ())
+    shape = {"distribution": distribution, "dimensions": dimensions, "noise": noise}
+    values = tuple(int(x) if vary != "epsilon" and float(x).is_integer() else x for x in values)
+    cases = {}
+    for x in values:
+        for name in methods:
+            find_method(task, name)
+            fixed = _Trial(task, name, rows, epsilon, bits, delta, alpha, shape)
+            varied: dict[str, Any] = {vary: x}
+            cases[name, x] = replace(fixed, **varied)
+    starts = {key: _checked_start(case) for key, case in cases.items()}
+    bounds = _bounds([cases[methods[0], x] for x in values], methods)
+
+    found: dict[tuple[str, float], list[float]] = {key: [] for key in cases}
+    curves, source = Curves(vary, measure, values, (), bounds, 0.0), RandomSource(seed)
+
+    def tick() -> None:
+        if watch:
+            watch(curves)
+
+    for _ in range(trials):
+        for key, case in cases.items():
+            if measure == "error":
+                found[key].append(case.error(case.rows, source.bits(60)))
+            else:
+                found[key].append(case.rows_needed(starts[key], source.bits(60), tick))
+                starts[key] = found[key][-1]
+            done = sum(map(len, found.values())) / (trials * len(cases))
+            points = (
+                _summary(name, x, found[name, x])
+                for name in methods
+                for x in values
+                if found[name, x]
+            )
+            curves = replace(curves, points=tuple(points), done=done)
+            tick()
+    return curves
+
+
+def _checked_start(case: _Trial) -> float:
+    """Refuse a bad case before any trial runs, and guess its rows."""
+    drawn, arguments = case.draw(case.rows, 0)
+    return preview(drawn.data, case.task, **arguments).rows_needed / 2
+
+
+def _summary(method: str, x: float, results: list[float]) -> CurvePoint:
+    low, median, high = np.quantile(results, [0.1, 0.5, 0.9], method="nearest").tolist()
+    return CurvePoint(method, x, len(results), low, median, high)
+
+
+def _bounds(cases: list[_Trial], methods: Sequence[str]) -> tuple[BoundCurve, ...]:
+    curves: dict[tuple[str, str, str], list[float]] = {}
+    for case in cases:
+        for bound in plan(
+            case.task,
+            epsilon=case.epsilon,
+            delta=case.delta,
+            alpha=case.alpha,
+            bits=case.bits,
+            dimensions=case.shape["dimensions"] or 2,
+        ):
+            if bound.name in methods or bound.source == "lower" or bound.name == "VC bound":
+                curves.setdefault((bound.name, bound.source, bound.constant), []).append(bound.rows)
+    return tuple(BoundCurve(*key, tuple(rows)) for key, rows in curves.items())

@@ -1,0 +1,138 @@
+"""What a run will cost and give, known before any budget is spent."""
+
+import math
+from dataclasses import dataclass
+
+from dpsc_core.budget.budget import Budget, Number
+from dpsc_core.catalog import Method
+from dpsc_core.data.dataset import Dataset
+from dpsc_core.errors import InputError
+from dpsc_core.runs.request import Request, at_alpha, resolve
+
+_AIMED = (
+    "recconcave",
+    "sanpoints",
+    "santhresholds",
+    "blr",
+    "kearns",
+    "label-private",
+    "semi-private",
+)
+"""More rows alone do not take these below α: it shapes their steps, or their candidates do."""
+
+
+@dataclass(frozen=True)
+class Preview:
+    """A run as it would be made. Everything here follows from public facts."""
+
+    method: Method
+    cost: Budget
+    rows_needed: int
+    """For error α with chance 1 − β."""
+    likely_error: float | None
+    """As a share of the rows; for a learner, beyond the best concept's. None if above α."""
+    expectation: str
+    warnings: tuple[str, ...]
+
+
+def preview(
+    data: Dataset,
+    task: str,
+    *,
+    method: str | None = None,
+    epsilon: Number,
+    delta: Number | None = None,
+    keep_label: bool | None = None,
+    **options: object,
+) -> Preview:
+    """Check a run without making it. `task` is `sanitize`, or the concept to learn.
+
+    It raises whatever `learn` or `sanitize` would raise on public grounds.
+    """
+    request = request_for(data, task, method, epsilon, delta, keep_label, options)
+    error = _likely_error(request)
+    if error is None:
+        expectation = shortfall(request)
+    elif task == "sanitize":
+        expectation = f"Expect counts within about {100 * error:.2g}% of the rows."
+    else:
+        expectation = f"Expect an error within about {100 * error:.2g}% of the best {task}'s."
+        expectation = expectation.replace("best list's", "best rule's")
+    needed, cost = math.ceil(request.rows_needed), request.setting.budget
+    return Preview(request.method, cost, needed, error, expectation, tuple(caveats(data, request)))
+
+
+def request_for(
+    data: Dataset,
+    task: str,
+    method: str | None,
+    epsilon: Number,
+    delta: Number | None,
+    keep_label: bool | None,
+    options: dict[str, object],
+) -> Request:
+    """Resolve and check a request on a dataset."""
+    if not isinstance(data, Dataset):
+        raise InputError("data must be a Dataset: use load, Dataset.from_arrays or from_frame.")
+
+    def resolved(labelled: bool) -> Request:
+        return resolve(task, method, data.rows, data.domains, labelled, epsilon, delta, options)
+
+    request = resolved(data.labels is not None)
+    if task != "sanitize" and data.labels is None:
+        raise InputError("Learning needs labels. Name the label column and its positive value.")
+    if task == "sanitize" and not (
+        request.method.takes_label if keep_label is None else keep_label
+    ):
+        request = resolved(False)
+    request.check()
+    return request
+
+
+def shortfall(request: Request) -> str:
+    """Say what the method would need. The rows needed fall about as 1/ε."""
+    setting, needed = request.setting, request.rows_needed
+    said = (
+        f"For an error of {float(100 * setting.alpha):g}% at ε = {setting.budget.epsilon:g}, "
+        f"{request.method.name} needs about {_roughly(needed)} rows, and has {setting.rows:,}"
+    )
+    epsilon = float(setting.budget.epsilon) * needed / setting.rows
+    if needed <= setting.rows:
+        return f"{said}, but nothing in them stood out from the noise. A larger ε may help."
+    return f"{said}; these would need ε of about {epsilon:.2g}." if epsilon < 100 else f"{said}."
+
+
+def caveats(data: Dataset, request: Request) -> list[str]:
+    """List what a reader of the result must know about its guarantee."""
+    notes = [
+        f'The kind of "{column.name}" ({column.domain.spec}) was suggested from its cells, and is '
+        f"treated as public. To declare it: --domain {column.name}={column.domain.spec}, or "
+        "domains= in Python."
+        for column in data.columns
+        if column.suggested
+    ]
+    if request.setting.budget.delta * data.rows >= 1:
+        notes.append("δ is at least 1 / rows, which allows whole rows to be exposed. Lower it.")
+    if request.method.protects == "labels":
+        notes.append("Only the labels are protected. The result may show a row's real values.")
+    if data.labels is not None and not request.setting.labelled:
+        notes.append("The label column is left out of this release.")
+    return notes
+
+
+def _likely_error(request: Request) -> float | None:
+    rows, high = request.setting.rows, float(request.setting.alpha)
+    if request.rows_needed > rows:
+        return None
+    if {request.method.name, request.parameters.get("sanitizer")} & set(_AIMED):
+        return high
+    low = 1e-6
+    for _ in range(12):
+        middle = math.sqrt(low * high)
+        fits = at_alpha(request, middle).rows_needed <= rows
+        low, high = (low, middle) if fits else (middle, high)
+    return high
+
+
+def _roughly(rows: float) -> str:
+    return f"{float(f'{rows:.2g}'):,.0f}" if rows < 1e9 else f"{rows:.2g}"

@@ -1,0 +1,133 @@
+"""`learn` and `sanitize`."""
+
+from collections.abc import MutableMapping
+from typing import Any
+
+from dpsc_core.budget.budget import Number
+from dpsc_core.budget.ledger import Ledger, data_folder
+from dpsc_core.catalog import TASKS
+from dpsc_core.data.dataset import Dataset
+from dpsc_core.errors import InputError, Progress, StorageError, unknown
+from dpsc_core.files.identity import content_digest
+from dpsc_core.learners.concepts import AllNegative
+from dpsc_core.learners.result import Result
+from dpsc_core.mechanisms.run import Run
+from dpsc_core.mechanisms.steps import Steps
+from dpsc_core.mechanisms.trace import Step
+from dpsc_core.noise.source import RandomSource
+from dpsc_core.runs.preview import caveats, request_for, shortfall
+from dpsc_core.runs.request import Request
+from dpsc_core.sanitizers.histogram import blank_histogram
+from dpsc_core.sanitizers.release import Release
+
+CONCEPTS = tuple(task for task in TASKS if task != "sanitize")
+
+
+def learn(
+    data: Dataset,
+    concept: str,
+    *,
+    method: str | None = None,
+    epsilon: Number,
+    delta: Number | None = None,
+    ledger: Ledger | None = None,
+    seed: int | None = None,
+    progress: Progress | None = None,
+    curator_view: MutableMapping[Step, Steps] | None = None,
+    **options: object,
+) -> Result:
+    """Learn a `point`, `k-point`, `threshold` or `rectangle`, or choose from a `list`.
+
+    ε and δ are the run's total; `ledger`, if given, is charged them first. A `seed` makes the
+    run repeatable, and so not private. `options` are `alpha`, `beta` and the method's own
+    parameters. A dict passed as `curator_view` receives each step's exact scores, which the
+    result never holds.
+    """
+    if concept not in CONCEPTS:
+        raise unknown("concept", concept, CONCEPTS)
+    request = request_for(data, concept, method, epsilon, delta, None, options)
+    rule, facts = _execute(data, request, ledger, Run(RandomSource(seed), progress, curator_view))
+    return Result(**facts, hypothesis=rule or AllNegative(data.domains))
+
+
+def sanitize(
+    data: Dataset,
+    *,
+    method: str | None = None,
+    epsilon: Number,
+    delta: Number | None = None,
+    keep_label: bool | None = None,
+    ledger: Ledger | None = None,
+    seed: int | None = None,
+    progress: Progress | None = None,
+    curator_view: MutableMapping[Step, Steps] | None = None,
+    **options: object,
+) -> Release:
+    """Release a sanitized table with as many rows as `data`. The arguments are `learn`'s.
+
+    A label is released as one more column where the method allows it; `keep_label=False`
+    leaves it out, which is more accurate for the other columns.
+    """
+    request = request_for(data, "sanitize", method, epsilon, delta, keep_label, options)
+    run, labelled = Run(RandomSource(seed), progress, curator_view), request.setting.labelled
+    histogram, facts = _execute(data, request, ledger, run)
+    inputs = (data.source and data.source.path, ledger and ledger.path)
+    return Release(
+        **facts,
+        _histogram=histogram or blank_histogram(data.columns, data.rows, labelled=labelled),
+        _inputs=tuple(path for path in inputs if path),
+    )
+
+
+def ledger_for(data: Dataset) -> Ledger:
+    """Open the ledger of a loaded file, in the user's data folder. Its content finds it again."""
+    if data.source is None:
+        raise InputError("Only data from `load` has a ledger of its own. Use Ledger(path).")
+    folder = data_folder() / "ledgers"
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        raise StorageError(
+            f"Cannot make the folder for ledgers, {folder} ({error.strerror}). Name a ledger "
+            "with --ledger, or set DPSC_HOME to a folder you may write."
+        ) from error
+    return Ledger(folder / f"{content_digest(data.source)[:32]}.ledger")
+
+
+def _execute(
+    data: Dataset, request: Request, ledger: Ledger | None, run: Run
+) -> tuple[Any, dict[str, Any]]:
+    method, setting, seeded = request.method, request.setting, run.source.seeded
+    if not isinstance(ledger, Ledger | None):
+        raise InputError('ledger must be a Ledger, as in Ledger("people.ledger").')
+    notes, short = caveats(data, request), request.rows_needed > data.rows
+    if data.labels is not None and not setting.labelled:
+        data = data.select(data.names, labelled=False)
+    if run.progress:
+        run.progress(0.0, "Starting")  # the last chance to cancel for free
+    if ledger is not None:
+        description = f"{method.task} by {method.name}: {', '.join(data.names)}"
+        ledger.charge(setting.budget, description, protects=method.protects, seeded=seeded)
+
+    output = method._algorithm.run(data, setting, run)
+    if output is None:
+        notes = [f"The mechanism declined (⊥). {shortfall(request)}", *run.notes, *notes]
+    else:
+        warning = [f"This result may be mostly noise. {shortfall(request)}"] if short else []
+        notes = [*warning, *run.notes, *notes]
+    return output, {
+        "task": method.task,
+        "method": method.name,
+        "spent": setting.budget,
+        "rows": data.rows,
+        "seeded": seeded,
+        "declined": output is None,
+        "protects": method.protects,
+        "parameters": request.parameters,
+        "names": data.names,
+        "domains": data.domains,
+        "suggested": tuple(column.name for column in data.columns if column.suggested),
+        "label": data.label,
+        "notes": tuple(notes),
+        "trace": run.trace,
+    }

@@ -1,0 +1,57 @@
+"""95% error bars for counts in a release, from its noise and its released values alone."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from dpsc_core.sanitizers.histogram import BLANK, Histogram
+
+_DEVIATIONS = 2.2
+"""Between the Gaussian's 1.96 and the discrete Laplace's 2.1 to 2.3, for sums of few cells."""
+
+
+class Estimate(NamedTuple):
+    """A released answer, with the ends of its 95% interval."""
+
+    value: int
+    low: int
+    high: int
+
+
+def estimate_count(
+    histogram: Histogram, value: int, box: Sequence[tuple[int, int] | None]
+) -> Estimate:
+    """Put error bars on `value`, the released count of keys with first ≤ key < end on each axis.
+
+    The noise in the counted cells is known. Where the box cuts through a cell, the rows on each
+    side are modelled: scattered at random, and bunched by the release's roughness.
+    """
+    inside = np.ones(len(histogram.counts))
+    for at, (axis, ends) in enumerate(zip(histogram.axes, box, strict=True)):
+        if ends is not None:
+            first, last = histogram.first[:, at], histogram.last[:, at]
+            start, stop = axis.before[first], axis.before[last + 1]
+            low, high = (axis.weight_below(end) for end in ends)
+            covered = np.maximum(np.minimum(stop, high) - np.maximum(start, low), 0)
+            inside *= np.where(first == BLANK, 0, covered / np.maximum(stop - start, 1e-300))
+    doubt, counts = histogram.uncertainty, histogram.counts.astype(np.float64)
+    noise = (inside**2).sum() - (inside.sum() ** 2 / len(inside) if doubt.balanced else 0)
+    cut = (inside * (1 - inside) * (counts + (doubt.roughness * counts) ** 2)).sum()
+    margin = _DEVIATIONS * math.sqrt(max(0.0, doubt.variance * noise + cut))
+    margin += doubt.bias * inside.sum()
+    rows = int(histogram.counts.sum())
+    if histogram.points:  # each value not released may have up to `hidden` rows
+        unseen = _keys_in(box) - round(float(inside.sum()))
+        # All of them together have the rows left over, give or take the others' noise.
+        spare = doubt.unplaced + doubt.hidden + doubt.bias * len(inside)
+        spare += _DEVIATIONS * math.sqrt(doubt.variance * len(inside))
+        above = margin + min(max(unseen, 0) * math.ceil(doubt.hidden), spare)
+    else:
+        margin = above = math.hypot(margin, doubt.hidden)
+    return Estimate(value, max(0, value - math.ceil(margin)), min(rows, value + math.ceil(above)))
+
+
+def _keys_in(box: Sequence[tuple[int, int] | None]) -> int:
+    return math.prod(1 << 64 if ends is None else max(0, ends[1] - ends[0]) for ends in box)

@@ -1,0 +1,103 @@
+"""From noisy cell counts to a believable shape. No private value is read here."""
+
+import math
+
+import numpy as np
+
+from dpsc_core.data.keys import Counts, Floats, Mask, key_array
+from dpsc_core.mechanisms.trace import Span
+from dpsc_core.sanitizers.histogram import Axis
+from dpsc_core.sanitizers.lattice import Lattice
+
+_SWITCH = 1.75
+_STEEPEST = 12.0
+
+
+def occupied_cells(lattice: Lattice, spans: list[Span], noisy: Counts, scale: float) -> Mask:
+    """Decide which cells hold rows, so that noise in empty ones does not become outliers.
+
+    A cell earns its noisy count, in units of the noise, and pays a toll that grows with how
+    far it reaches from the bulk. Starting or ending a stretch of kept cells costs too. The
+    best choice is found by dynamic programming.
+    """
+    clear = _best_stretches(noisy / scale - 1, (3 + math.log(len(spans))) / 2)
+    if not clear.any():
+        return clear
+    sums = np.cumsum(np.maximum(noisy, 0) * clear)
+    first, last = np.searchsorted(sums, sums[-1] * np.array([0.02, 0.98]))
+    low, high = spans[first][0], spans[last][1]
+    bulk = lattice.log_length(low, high)
+    reach = [lattice.log_length(min(low, a), max(high, b)) - bulk for a, b in spans]
+    tolls = 0.7 + np.minimum(2 * np.array(reach), 12)
+    zero = lattice.origin  # noise must not make a few ages negative
+    tolls += 4 * np.array([b < zero <= low or high < zero <= a for a, b in spans])
+    return _best_stretches(noisy / scale - tolls, _SWITCH)
+
+
+def _best_stretches(gains: Floats, switch: float) -> Mask:
+    out, within = 0.0, -switch
+    stayed = []
+    for gain in gains.tolist():
+        stayed.append((out >= within - switch, within >= out - switch))
+        out, within = max(out, within - switch), max(within, out - switch) + gain
+    kept = np.zeros(len(gains), dtype=bool)
+    state = within - switch > out
+    for at in reversed(range(len(gains))):
+        kept[at] = state
+        state = state if stayed[at][state] else not state
+    return kept
+
+
+def _slopes(spans: list[Span], widths: Floats, counts: Floats, side: int) -> Floats:
+    """Return how much the log of the density rises across each cell, judging from one side.
+
+    Slivers say little, so neighbours are pooled to half the cell's length, without spikes.
+    """
+    slopes = np.full(len(spans), np.nan)
+    logs, rows = widths.tolist(), counts.tolist()
+    for at, (low, high) in enumerate(spans):
+        length = pooled = 0.0
+        other = at + side
+        while length < 0.5 and 0 <= other < len(spans) and high > low:
+            length += math.exp(min(logs[other] - logs[at], 50))
+            if spans[other][0] < spans[other][1] or high - low < 8:
+                pooled += rows[other]
+            other += side
+        if length:
+            ratio = max(pooled, 0.5) / max(rows[at], 0.5)
+            slopes[at] = side * (math.log(ratio) - math.log(length)) * 2 / (1 + length)
+    return slopes
+
+
+def shape_axis(
+    name: str, lattice: Lattice, spans: list[Span], counts: Floats, kept: Mask
+) -> tuple[Axis, Counts, float]:
+    """Tilt the rows within each kept cell towards its denser neighbour.
+
+    Returns the axis, each kept cell's first piece followed by the number of pieces, and the
+    roughness: how badly a cell's density follows from its neighbours'.
+    """
+    widths = np.array([lattice.log_length(*span) for span in spans])
+    left, right = (_slopes(spans, widths, counts, side) for side in (-1, 1))
+    left, right = np.where(np.isnan(left), right, left), np.where(np.isnan(right), left, right)
+    # The monotonized central limiter: no tilt at a peak, and none taken from a cliff alone.
+    least = np.minimum(2 * np.minimum(np.abs(left), np.abs(right)), np.abs(left + right) / 2)
+    tilts = np.where(left * right > 0, np.sign(left) * np.minimum(least, _STEEPEST), 0)
+
+    pieces: list[Span] = []
+    weights: list[float] = []
+    firsts = []
+    for at in np.flatnonzero(kept).tolist():
+        parts = lattice.divide(*spans[at], 16 if abs(tilts[at]) > 1 else 4)
+        sizes = np.exp([lattice.log_length(*part) - widths[at] for part in parts]) + 1e-9
+        shares = sizes * np.exp(tilts[at] * (np.cumsum(sizes) - sizes / 2) / sizes.sum())
+        firsts.append(len(pieces))
+        pieces += parts
+        weights += (shares * (max(counts[at], 1e-3) / shares.sum())).tolist()
+    lows, highs = (key_array([piece[end] for piece in pieces], lattice.size) for end in (0, 1))
+    axis = Axis(name, lattice, lows, highs, np.maximum(weights, 1e-9 * counts.sum()))
+
+    wide = kept & np.array([high > low for low, high in spans])
+    bends = np.nan_to_num(np.minimum(np.abs(left - right)[wide] / 4, 1), nan=1)
+    roughness = float(np.average(bends, weights=counts[wide] + 1)) if wide.any() else 0.0
+    return axis, np.array([*firsts, len(pieces)]), roughness

@@ -1,0 +1,139 @@
+"""Several columns, and a label, together: a PrivTree over the columns' released shapes."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import product
+
+import numpy as np
+
+from dpsc_core.budget.budget import Budget
+from dpsc_core.data.dataset import Column, Dataset
+from dpsc_core.data.keys import Counts
+from dpsc_core.data.labels import MISSING, NEGATIVE, POSITIVE
+from dpsc_core.mechanisms.laplace import noisy_histogram
+from dpsc_core.mechanisms.run import Run
+from dpsc_core.mechanisms.trace import Step
+from dpsc_core.noise.discrete import laplace_variance
+from dpsc_core.sanitizers.histogram import (
+    BLANK,
+    Axis,
+    Histogram,
+    Uncertainty,
+    nearest_with_total,
+    whole_counts,
+)
+from dpsc_core.sanitizers.privtree import grow
+
+_MOST_LEAVES = 8192
+_ROUGHNESS = 0.4
+"""Measured: with it the error bars cover box counts on correlated and independent columns."""
+
+
+@dataclass(frozen=True)
+class _Box:
+    first: tuple[int, ...]
+    last: tuple[int, ...]
+    label: int
+    members: Counts
+    """The distinct rows inside. Only their total is read, and only by a mechanism."""
+
+
+def sanitize_jointly(
+    data: Dataset, shapes: list[Histogram], epsilon: Fraction, run: Run
+) -> Histogram | None:
+    """Release boxes with counts, given each column's own release.
+
+    Those releases are public by now, so they may decide where a box is cut and where each
+    row belongs. Every row lies in one root and one leaf: half of ε grows the tree, and half
+    counts its leaves.
+    """
+    axes = [shape.axes[0] for shape in shapes]
+    blanks = [_has_blanks(shape) for shape in shapes]
+    pieces = [_pieces(*each) for each in zip(data.columns, axes, blanks, strict=True)]
+
+    def count(boxes: list[_Box]) -> Counts:
+        return np.array([data.counts[box.members].sum() for box in boxes], dtype=np.int64)
+
+    def split(box: _Box) -> list[_Box]:
+        if (cut := _median_cut(box, axes)) is None:
+            return []
+        at, piece = cut
+        upper = pieces[at][box.members] >= piece
+        return [
+            replace(box, last=_with(box.last, at, piece - 1), members=box.members[~upper]),
+            replace(box, first=_with(box.first, at, piece), members=box.members[upper]),
+        ]
+
+    roots = _roots(data, axes, blanks, pieces)
+    leaves = grow(roots, count, split, 2, data.rows // _MOST_LEAVES, epsilon / 2, run)
+    noisy, scale = noisy_histogram(count(leaves), epsilon / 2, run)
+    sentence = f"The {len(leaves):,} boxes are counted afresh with Laplace noise."
+    run.record(Step("laplace", "Count the boxes", sentence, Budget(epsilon / 2)))
+
+    labels = np.array([box.label for box in leaves], dtype=np.int8)
+    kept = noisy > float(scale) * np.where(labels == MISSING, 8, 1.5)
+    if noisy[kept].sum() < max(data.rows / 3, 12 * scale):
+        return None
+    return Histogram(
+        tuple(axes),
+        np.array([box.first for box in leaves])[kept],
+        np.array([box.last for box in leaves])[kept],
+        whole_counts(nearest_with_total(noisy[kept], data.rows), data.rows),
+        Uncertainty(laplace_variance(scale), hidden=4 * float(scale), roughness=_ROUGHNESS),
+        None if data.labels is None else labels[kept],
+    )
+
+
+def _has_blanks(shape: Histogram) -> bool:
+    blanks = shape.counts[shape.first[:, 0] == BLANK].sum()
+    noise = np.sqrt(shape.uncertainty.variance * (len(shape.counts) if shape.points else 1))
+    return bool(blanks > 3 * noise) or not len(shape.axes[0].lows)
+
+
+def _pieces(column: Column, axis: Axis, blanks: bool) -> Counts:
+    """Give each row a piece of the axis, from its own cell alone."""
+    if not len(axis.lows):
+        return np.full(len(column.keys), BLANK)
+    points = axis.lattice.points(column.keys)
+    pieces = np.minimum(np.searchsorted(axis.highs, points), len(axis.lows) - 1)
+    absent = column.missing
+    if column.domain.kind == "text":
+        absent = absent | (axis.lows[pieces] != points)
+    return np.where(absent, BLANK if blanks else np.argmax(axis.weights), pieces)
+
+
+def _roots(data: Dataset, axes: list[Axis], blanks: list[bool], pieces: list[Counts]) -> list[_Box]:
+    """Start from one box for each label and each pattern of blank columns."""
+    sides = [
+        [(0, len(axis.lows) - 1)] * bool(len(axis.lows)) + [(BLANK, BLANK)] * blank
+        for axis, blank in zip(axes, blanks, strict=True)
+    ]
+    labels = np.zeros(len(data.counts), np.int8) if data.labels is None else data.labels
+    pattern = sum((column == BLANK) << at for at, column in enumerate(pieces))
+    roots = []
+    for label in (NEGATIVE,) if data.labels is None else (NEGATIVE, POSITIVE, MISSING):
+        for spans in product(*sides):
+            first, last = zip(*spans, strict=True)
+            wanted = sum((piece == BLANK) << at for at, piece in enumerate(first))
+            members = np.flatnonzero((labels == label) & (pattern == wanted))
+            roots.append(_Box(first, last, label, members))
+    return roots
+
+
+def _median_cut(box: _Box, axes: list[Axis]) -> tuple[int, int] | None:
+    """Halve the side that holds the largest share of its column. Returns it and a piece."""
+    sides = [
+        ((axis.before[last + 1] - axis.before[first]) / axis.before[-1], -at)
+        for at, (axis, first, last) in enumerate(zip(axes, box.first, box.last, strict=True))
+        if first < last
+    ]
+    if not sides:
+        return None
+    at = -max(sides)[1]
+    before, first, last = axes[at].before, box.first[at], box.last[at]
+    middle = (before[first] + before[last + 1]) / 2
+    return at, first + 1 + int(np.argmin(np.abs(before[first + 1 : last + 1] - middle)))
+
+
+def _with(values: tuple[int, ...], at: int, value: int) -> tuple[int, ...]:
+    return (*values[:at], value, *values[at + 1 :])

@@ -1,0 +1,169 @@
+"""The grid that a column's values lie on, found privately: tenths, say, or whole seconds."""
+
+import math
+import sys
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from dpsc_core.budget.budget import Budget
+from dpsc_core.data.domain import Domain
+from dpsc_core.data.keys import Counts, Keys, count_below
+from dpsc_core.data.numbers import float_ordinal
+from dpsc_core.mechanisms.laplace import noisy_histogram
+from dpsc_core.mechanisms.run import Run
+from dpsc_core.mechanisms.trace import Place, Span, Step
+
+_EXACT = 1 << 53
+_LARGEST = int(sys.float_info.max)
+_TICKS = {"days": 86_400_000_000, "minutes": 60_000_000, "seconds": 10**6, "milliseconds": 1000}
+_PLACES = range(10)
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """The points of a domain that a release may use, numbered from 0."""
+
+    domain: Domain
+    step: int | None = None
+    """Decimal places for floats, microseconds for times. None means every key."""
+
+    @cached_property
+    def _ends(self) -> tuple[int, int]:
+        domain = self.domain
+        low, high = -domain.origin, domain.size - 1 - domain.origin
+        if self.step is None:
+            return low, high
+        if domain.kind != "float":
+            return -(-low // self.step), high // self.step
+        first, last = (Fraction(domain.text(key)) * 10**self.step for key in (0, domain.size - 1))
+        return max(math.ceil(first), -_EXACT), min(math.floor(last), _EXACT)
+
+    @cached_property
+    def size(self) -> int:
+        """The number of points. It is 0 or less if the domain holds none."""
+        return self._ends[1] - self._ends[0] + 1
+
+    @property
+    def origin(self) -> int:
+        """The number that the point zero has, or would have."""
+        return -self._ends[0]
+
+    @cached_property
+    def floating(self) -> bool:
+        """Whether the points are all the floats, and so unevenly spaced."""
+        return self.step is None and self.domain.kind == "float"
+
+    def points(self, keys: Keys) -> Keys:
+        """Move each key to a neighbouring point. Order is kept."""
+        if self.step is None:
+            return keys
+        low, high = self._ends
+        if self.domain.kind == "float":
+            values = np.clip(self.domain.values(keys), -1e18, 1e18)
+            ordinals = np.clip(np.rint(values * 10.0**self.step), low, high).astype(np.int64)
+        else:
+            ordinals = np.clip(self.domain.ordinals(keys) // self.step, low, high)
+        return np.asarray(ordinals - low, dtype=np.uint64)
+
+    def keys(self, points: Keys) -> Keys:
+        """Return the domain's keys for some points."""
+        if self.step is None:
+            return points
+        ordinals = points.astype(np.int64) - self.origin
+        if self.domain.kind == "float":
+            return self.domain.locate(ordinals / 10.0**self.step).keys
+        return (ordinals * self.step + self.domain.origin).astype(np.uint64)
+
+    def points_below(self, key: int) -> int:
+        """Count the points whose keys are less than `key`."""
+        if self.step is None or key >= self.domain.size:
+            return min(key, self.size)
+        near = self.points(np.array([key], dtype=np.uint64))
+        return int(near[0]) + count_below(self.keys(near), key)
+
+    def position(self, point: int) -> int | Fraction:
+        """Return where a point lies, or for `size` where the last one ends, on an even scale."""
+        return Fraction(self.domain.value(min(point, self.size - 1))) if self.floating else point
+
+    def point(self, position: int | Fraction) -> int:
+        """Return the point nearest to a position, from 0 to `size`."""
+        if self.floating:
+            position = float_ordinal(float(max(-_LARGEST, min(position, _LARGEST)))) + self.origin
+        return max(0, min(round(position), self.size))
+
+    def length(self, low: int, high: int) -> int | Fraction:
+        """Return the length that the points `low` to `high` cover."""
+        return self.position(high + 1) - self.position(low) or Fraction(1)
+
+    def log_length(self, low: int, high: int) -> float:
+        """Return the logarithm of `length`, which may be far outside the range of floats."""
+        length = self.length(low, high)
+        return math.log(length.numerator) - math.log(length.denominator)
+
+    def divide(self, low: int, high: int, parts: int) -> list[Span]:
+        """Cut the points `low` to `high` into at most `parts` spans of about equal length."""
+        if self.floating:
+            start, end = self.domain.value(low), self.domain.value(high)
+            inner = [start * (1 - at / parts) + end * (at / parts) for at in range(1, parts)]
+            cuts = {float_ordinal(value) + self.origin for value in inner}
+        else:
+            cuts = {low + (high + 1 - low) * at // parts for at in range(1, parts)}
+        return between([low, *sorted(cut for cut in cuts if low < cut <= high), high + 1])
+
+
+def between(cuts: list[int]) -> list[Span]:
+    """Return the spans from each cut to just before the next."""
+    return [(cut, following - 1) for cut, following in pairwise(cuts)]
+
+
+def coarser_lattices(domain: Domain) -> dict[str, Lattice]:
+    """Name the grids that a domain's values may lie on, coarsest first."""
+    steps: dict[str, int] = {}
+    if domain.kind == "float":
+        steps = {f"{places} decimal places": places for places in _PLACES}
+    elif domain.kind in ("datetime", "time"):
+        steps = {f"whole {unit}": ticks for unit, ticks in _TICKS.items()}
+    lattices = {name: Lattice(domain, step) for name, step in steps.items()}
+    return {name: lattice for name, lattice in lattices.items() if lattice.size > 0}
+
+
+def choose_lattice(
+    domain: Domain, keys: Keys, counts: Counts, epsilon: Fraction, run: Run
+) -> Lattice:
+    """Return the coarsest grid that leaves off no more rows than the noise could hide.
+
+    Each row falls in one class, the coarsest grid that holds it, so this is a histogram.
+    """
+    lattices = coarser_lattices(domain) | {"full precision": Lattice(domain)}
+    classes = np.zeros(len(lattices), dtype=np.int64)
+    for rank, lattice in enumerate(lattices.values()):
+        fits = lattice.keys(lattice.points(keys)) == keys
+        if fits.any():
+            classes[rank] = counts[fits].sum()
+            keys, counts = keys[~fits], counts[~fits]
+    noisy, scale = noisy_histogram(classes, epsilon, run)
+    # Keep a finer grid only where the classes it takes in outweigh a charge for each. A grid
+    # too fine costs only needless digits, so with no clear class the finest is kept.
+    gains = np.cumsum(noisy - 1.5 * float(scale))
+    clear = np.flatnonzero(noisy > 4.5 * float(scale))
+    rank = len(lattices) - 1
+    if len(clear):
+        rank = int(clear[-1] + np.argmax(gains[clear[-1] :]))
+    name, lattice = list(lattices.items())[rank]
+    run.record(
+        Step(
+            "laplace",
+            "Find the precision",
+            f"A noisy count of how many digits the rows need says: {name}.",
+            Budget(epsilon),
+            Place(name="precision, coarsest first"),
+            (0, len(lattices) - 1),
+            ((rank, rank),),
+            bars=tuple((at, at, count) for at, count in enumerate(noisy.tolist())),
+        )
+    )
+    return lattice

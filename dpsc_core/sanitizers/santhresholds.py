@@ -1,0 +1,208 @@
+"""`santhresholds`: the paper's SanThresholds, whose cost grows as log* of the domain."""
+
+import math
+from contextlib import ExitStack
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+
+import numpy as np
+
+from dpsc_core.budget.budget import Budget
+from dpsc_core.budget.composition import split
+from dpsc_core.data.dataset import Dataset, tally
+from dpsc_core.data.keys import Counts, Keys, count_below, key_array, prefix_sums, sum_by_key
+from dpsc_core.errors import InputError
+from dpsc_core.mechanisms.choosing import choose_frequent, least_cutoff
+from dpsc_core.mechanisms.laplace import laplace_scale, noisy_count
+from dpsc_core.mechanisms.recconcave import promise_needed, rec_concave
+from dpsc_core.mechanisms.run import Run
+from dpsc_core.mechanisms.setting import Algorithm, Setting, require_one_plain_column
+from dpsc_core.mechanisms.steps import from_list
+from dpsc_core.mechanisms.trace import Place, Span
+from dpsc_core.noise.discrete import laplace_variance
+from dpsc_core.sanitizers.histogram import Histogram, Uncertainty, point_histogram, whole_counts
+
+LEAST_ALPHA = Fraction(1, 200)
+_FULL_DEPTH = 6
+"""More levels than RecConcave can reach on any domain."""
+_MOST_NESTING = 24
+_VALUES = Place(0, "interval")
+
+
+@dataclass
+class _Sanitizer:
+    """The paper's global variables, for one run."""
+
+    keys: Keys
+    counts: Counts
+    slack: Fraction
+    """αm."""
+    each: Budget
+    run: Run
+    estimate: dict[int, int] = field(default_factory=dict)
+    found: int = 0
+    coarse: int = 0
+    """The largest noisy count of a range on which an inner mechanism declined."""
+
+    def visit(self, low: int, high: int) -> list[Span]:
+        """Make one call on [low, high], of at most four private steps. Return what is left."""
+        keys, counts = self._within(low, high)
+        light = math.ceil(self.slack / 8)
+        noisy = self._count("the range", low, high, light)  # step 2
+        chosen = None if noisy < light else self._choose(keys, counts, low, high)
+        if chosen is None:  # step 3, and ⊥ from either inner mechanism
+            self.estimate[high] = noisy
+            self.coarse = max(self.coarse, noisy if noisy >= light else 0)
+            return []
+        first, last = chosen
+        self.found += 1
+        self.estimate[last] = self._count("the interval", first, last)  # step 11
+        return [(a, b) for a, b in ((low, first - 1), (last + 1, high)) if a <= b]  # 12 and 13
+
+    def _within(self, low: int, high: int) -> tuple[Keys, Counts]:
+        rows = slice(count_below(self.keys, low), count_below(self.keys, high + 1))
+        return self.keys[rows], self.counts[rows]
+
+    def _count(self, what: str, low: int, high: int, cutoff: int | None = None) -> int:
+        count = int(self._within(low, high)[1].sum())
+        return noisy_count(count, self.each.epsilon, self.run, what, _VALUES, (low, high), cutoff)
+
+    def _choose(self, keys: Keys, counts: Counts, low: int, high: int) -> Span | None:
+        promise = self.slack / 32  # step 7
+        heaviest = heaviest_windows(keys, counts, (high - low).bit_length())  # steps 4 and 5
+        quality = np.minimum(  # step 6
+            heaviest - math.ceil(promise), math.floor(3 * promise) - np.append(0, heaviest[:-1])
+        )
+        sentence = "RecConcave finds a width at which the heaviest interval has about αm/16 rows."
+        with self.run.group("Choose a width", sentence, self.each):  # step 8
+            place = Place(name="scale j (width 2^j)")
+            scale = rec_concave(
+                from_list(quality), promise, Fraction(1, 4), self.each, _FULL_DEPTH, self.run, place
+            )
+        if scale is None:
+            return None
+        width, starts, scores = _candidates(keys, counts, low, scale)  # steps 9 and 10
+
+        def span_of(at: int) -> Span:
+            return int(starts[at]), min(int(starts[at]) + width - 1, high)
+
+        growth, good = min(width, 2), self.slack / 64
+        at = choose_frequent(
+            scores, growth, good, self.each, self.run, span_of, _VALUES, (low, high)
+        )
+        return None if at is None else span_of(at)
+
+
+def heaviest_windows(keys: Keys, counts: Counts, top: int) -> Counts:
+    """Return the paper's I(j), for j up to `top`: the most rows in 2^j consecutive keys.
+
+    I never falls, so only the stretches of j on which it changes are searched.
+    """
+    heaviest, before = np.zeros(top + 1, dtype=np.int64), prefix_sums(counts)
+
+    def at(scale: int) -> int:
+        reach = np.array((1 << scale) - 1, dtype=keys.dtype)
+        firsts = np.searchsorted(keys, keys - np.minimum(keys, reach))
+        return int((before[1:] - before[firsts]).max(initial=0))
+
+    heaviest[0], heaviest[top] = at(0), at(top)
+    stretches = [(0, top)]
+    while stretches:
+        low, high = stretches.pop()
+        if heaviest[low] == heaviest[high]:
+            heaviest[low:high] = heaviest[low]
+        elif high - low > 1:
+            middle = (low + high) // 2
+            heaviest[middle] = at(middle)
+            stretches += [(low, middle), (middle, high)]
+    return heaviest
+
+
+def _candidates(keys: Keys, counts: Counts, low: int, scale: int) -> tuple[int, Keys, Counts]:
+    """Return the width, starts and counts of the intervals A and B that hold rows."""
+    if scale == 0:
+        return 1, keys, counts
+    width, parts = 2 << scale, []
+    for offset in (low, low + width // 2):
+        skipped = count_below(keys, offset)
+        shifted = keys[skipped:].astype(object if scale >= 62 else keys.dtype)
+        starts = shifted - (shifted - offset) % width if len(shifted) else shifted
+        parts.append(sum_by_key(starts, counts[skipped:]))
+    return width, np.concatenate([p[0] for p in parts]), np.concatenate([p[1] for p in parts])
+
+
+def _calls(setting: Setting) -> tuple[int, Budget, str]:
+    """Return the bound on calls, and the budget and rule for their steps and the missing count."""
+    calls = math.ceil(77 / setting.alpha)
+    return calls, *split(setting.budget, 4 * calls + 1)
+
+
+def sanitize(data: Dataset, setting: Setting, run: Run) -> Histogram | None:
+    """Cut the domain into intervals of moderate weight, and put each one's rows at its end.
+
+    The number of calls is bounded in advance and each makes at most four private steps, so
+    the steps compose to the budget whatever the data. The recursion keeps its own stack.
+    """
+    (column,) = data.columns
+    calls, each, rule = _calls(setting)
+    state = _Sanitizer(*tally(column, data.counts), setting.alpha * data.rows, each, run)
+    pending = [(0, column.domain.size - 1, 0)]
+    sentence = f"Up to {calls:,} calls of four steps share the budget by {rule} composition."
+    with run.group("Cut the domain", sentence, setting.budget, rule):
+        missing = data.rows - int(state.counts.sum())
+        blanks = noisy_count(missing, each.epsilon, run, "missing cells")
+        nest: list[ExitStack] = []
+        while pending and calls:  # step 1
+            (low, high, depth), calls = pending.pop(), calls - 1
+            while len(nest) > min(depth, _MOST_NESTING):
+                nest.pop().close()
+            nest.append(ExitStack())
+            title = f"Range {column.domain.show(low)} to {column.domain.show(high)}"
+            sentence = "Count the range. If it is heavy, cut out one interval and go on beside it."
+            nest[-1].enter_context(run.group(title, sentence, each * 4, "nested"))
+            pending += [(*span, depth + 1) for span in reversed(state.visit(low, high))]
+        while nest:
+            nest.pop().close()
+    return _histogram(data, state, blanks, unfinished=bool(pending))
+
+
+def _histogram(data: Dataset, state: _Sanitizer, blanks: int, unfinished: bool) -> Histogram | None:
+    ends = sorted(state.estimate)
+    counts = np.maximum([state.estimate[end] for end in ends], 0)
+    if not state.found or not counts.any():
+        return None
+    scale = laplace_scale(1, state.each.epsilon)
+    blanks = blanks if blanks > 6 * scale else 0
+    unplaced = max(0, data.rows - blanks - int(counts.sum())) if unfinished else 0
+    if unfinished:
+        state.run.notes.append("The calls ran out. Rows in ranges not reached are left blank.")
+    if state.coarse:
+        state.run.notes.append(
+            f"An inner mechanism declined, so a range of about {state.coarse:,} rows was put at "
+            "its upper end. More rows or a larger ε would resolve it."
+        )
+    fitted = whole_counts(np.append(counts, blanks + unplaced), data.rows)
+    # A threshold inside an interval misses all of that interval's rows.
+    doubt = Uncertainty(laplace_variance(scale), True, float(counts.max() + unplaced), unplaced)
+    keys = key_array(ends, data.domains[0].size)
+    histogram = point_histogram(data.columns[0], keys, fitted[:-1], int(fitted[-1]), doubt)
+    return replace(histogram, points=False)
+
+
+def check(setting: Setting) -> None:
+    """Refuse more calls than can be run in reasonable time."""
+    require_one_plain_column(setting, "santhresholds")
+    if setting.alpha < LEAST_ALPHA:
+        raise InputError(f"santhresholds makes 77/α calls, and needs α ≥ {float(LEAST_ALPHA)}.")
+
+
+def rows_needed(setting: Setting) -> float:
+    """RecConcave needs its promise αm/32, and the choosing mechanism 7αm/128 rows, every call."""
+    calls, each, _ = _calls(setting)
+    beta = float(setting.beta) / (3 * calls)
+    width = 32 * promise_needed(setting.bits + 1, _FULL_DEPTH, 1 / 4, beta, each)
+    interval = 128 / 7 * (least_cutoff(2, each) - 4 / each.epsilon * math.log(beta))
+    return max(width, interval) / setting.alpha
+
+
+SANTHRESHOLDS = Algorithm(sanitize, rows_needed, check)
