@@ -31,13 +31,14 @@ class Body:
 
     def votes(self, cells: list[str]) -> tuple[int, int]:
         """Count the cells of a row that look like names, and those that look like data."""
-        as_name = as_data = repeated = 0
+        as_name = as_data = repeated = marks = 0
         several_years = len({cell for cell in cells if _YEAR.fullmatch(cell.strip())}) > 1
         for place, cell in enumerate(cells[: self.width]):
             text, others = content(cell), self._texts[place]
             own = text and family(text)
             if not text or not own:
-                # NA and ? may be names, but not where the column has them too.
+                # NA and ? may be names, but not alone, nor where the column has them too.
+                marks += bool(cell.strip()) and not isinstance(cell, Quoted)
                 as_data += bool(cell.strip()) and cell in self._columns[place]
             elif own != "text":
                 stands_out = self._stands_out(place, cell, own, several_years)
@@ -48,6 +49,7 @@ class Body:
                 repeated += text in others or _same_pattern(text, others)
         # Files that were joined end to end repeat their header.
         joined = as_name and any(record.cells == cells for record in self.records)
+        as_data += marks == len(cells)
         return as_name, as_data + (0 if joined else repeated)
 
     def has_row_names(self, cells: list[str]) -> bool:

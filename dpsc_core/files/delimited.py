@@ -129,7 +129,7 @@ def _sample(file: TextIO) -> str:
 
 
 def _check_is_table(sample: str, staged: Staged, options: Options) -> None:
-    lines = sample.splitlines()
+    lines = re.split("[\r\n]+", sample.strip())
     if 2 * sum(bool(_CONTROLS.search(line)) for line in lines) > len(lines):
         wrong = f"not text in {options.encoding}" if options.encoding else "not text"
         raise InputError(

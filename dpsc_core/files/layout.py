@@ -83,7 +83,7 @@ def footer_notices(last_row: list[str]) -> list[str]:
 
 
 def _usual_width(records: list[Record]) -> int:
-    rows = [record for record in records if not record.cells[0].startswith("#")] or records
+    rows = [record for record in records if not record.comment] or records
     widths = Counter(len(record.cells) for record in rows)
     if len(rows) == 2 and len(rows[0].cells) > 1 and len(rows[1].cells) != len(rows[0].cells) + 1:
         return len(rows[0].cells)

@@ -8,7 +8,11 @@ MAX_RECORD = 4_000_000
 """Characters in a row. A longer one is a row of missing cells."""
 
 LINE_END = re.compile(r"\r\n|\r|\n|\Z")
-_QUOTED = r'"([^"]*+(?:""[^"]*+)*)"'
+_INSIDE = r'[^"]*+(?:""[^"]*+)*'
+# DuckDB reads "a" "b" as the one cell a b, and a row must read the same with either reader.
+_INSIDE_JOINED = r'[^"]*+(?:" *+"[^"]*+)*'
+_INNER_QUOTES = re.compile(r'"( *)"')
+_COMMENT = re.compile(r" *(#(?! of )|//)")
 # The last is the end-of-file mark of DOS.
 BLANKS = " \t\u00a0\x1a"
 
@@ -25,6 +29,11 @@ class Record(NamedTuple):
     cells: list[str]
     line: int
     """How many lines come before it."""
+
+    @property
+    def comment(self) -> bool:
+        """Whether it starts as a comment does."""
+        return not isinstance(self.cells[0], Quoted) and bool(_COMMENT.match(self.cells[0]))
 
     @property
     def filled(self) -> int:
@@ -47,7 +56,8 @@ class Splitter:
         self._spaced = separator == " "
         stop = " \t" if self._spaced else re.escape(separator)
         pad = "" if self._spaced else " *+"
-        self._cell = re.compile(rf"{pad}{_QUOTED}{pad}(?=[{stop}\r\n]|\Z)|([^{stop}\r\n]*+)")
+        quoted = f'{pad}"({_INSIDE if self._spaced else _INSIDE_JOINED})"{pad}'
+        self._cell = re.compile(rf"{quoted}(?=[{stop}\r\n]|\Z)|([^{stop}\r\n]*+)")
         self._gap = re.compile("[ \t]*+")
 
     def split(self, text: str, start: int, width: int | None = None) -> tuple[list[str], int]:
@@ -86,11 +96,16 @@ class Splitter:
                     return cells, at
             found = self._cell.match(text, at, limit)
             assert found is not None
-            cells.append(found[2] if found[1] is None else Quoted(found[1].replace('""', '"')))
+            cells.append(found[2] if found[1] is None else unquote(found[1]))
             at = found.end()
             if at == limit or text[at] in "\r\n":
                 return cells, at
             at += 1
+
+
+def unquote(inside: str) -> Quoted:
+    """Return the text that stood between a cell's outer quotes."""
+    return Quoted(_INNER_QUOTES.sub(lambda pair: pair[1] or '"', inside))
 
 
 def count_lines(text: str) -> int:

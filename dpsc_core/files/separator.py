@@ -76,14 +76,16 @@ def _typed(row: list[str]) -> bool:
     return any(family(content(cell) or "?") in ("number", "moment") for cell in row)
 
 
-def _neatness(rows: Rows) -> tuple[bool, float]:
-    """Say whether a clean header tops the rows, and what share of the cells are clean."""
+def _neatness(rows: Rows) -> tuple[bool, float, bool]:
+    """Say whether a clean header tops the rows, the share of clean cells, and if any is typed."""
     width = _usual_width([row for row in rows if len(row) > 1])
     first = next(place for place, row in enumerate(rows) if len(row) == width)
     top = rows[first : first + 2]
     named = all(map(_clean, top[0])) and not _typed(top[0]) and len(top[-1]) == width
     cells = list(islice((cell for row in rows[first:] for cell in row), _CELLS))
-    return named, round(sum(map(_clean, cells)) / len(cells), 1)
+    some = rows[first : first + 20]
+    typed = sum(map(_typed, some))
+    return named, round(sum(map(_clean, cells)) / len(cells), 1), 2 * typed > len(some)
 
 
 def _clean(cell: str) -> bool:

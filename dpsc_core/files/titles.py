@@ -1,7 +1,7 @@
 """Count the titles, comments and notes above a table."""
 
 import re
-from statistics import median
+from statistics import median_high
 
 from dpsc_core.files.body import Body
 from dpsc_core.files.records import Record
@@ -9,7 +9,6 @@ from dpsc_core.files.records import Record
 MOST_TITLES = 200
 
 _MOST_NOTES = 20
-_COMMENT = ("#", "//")
 _TITLE_WORDS = re.compile(
     r":|\b(report|export(ed)?|survey|data(set)?|table|results|generated|created|source)\b",
     re.IGNORECASE,
@@ -18,7 +17,7 @@ _TITLE_WORDS = re.compile(
 
 def count_titles(records: list[Record], width: int, header: bool | None) -> int:
     """Count the records above the header or, where there is none, above the first row."""
-    usual = median(record.filled for record in records)
+    usual = median_high(record.filled for record in records if len(record.cells) == width)
     last = min(len(records) - 1, MOST_TITLES)
     start = next((n for n in range(last) if not _doubtful(records[n], width, usual)), last)
     if header is not False and (below := _header_below(records, start, width)):
@@ -41,11 +40,11 @@ def _doubtful(record: Record, width: int, usual: float) -> bool:
     """Tell whether a record is a comment, or too short, too long or too empty for the table."""
     cells = record.cells
     misfit = len(cells) < min(width, usual) or any(cells[width:])
-    return misfit or record.filled <= usual / 2 or cells[0].lstrip().startswith(_COMMENT)
+    return misfit or record.filled <= usual / 2 or record.comment
 
 
 def _header_below(records: list[Record], start: int, width: int) -> int | None:
-    """Find a header under notes that are as wide as the table, such as a one-column title.
+    """Find a header under notes that are as wide as the table, or under headings of groups.
 
     One name-like cell may be an odd cell in a row, and must not be published as a name. So it
     counts only where the first line reads as a title.
@@ -55,7 +54,8 @@ def _header_below(records: list[Record], start: int, width: int) -> int | None:
     for place in range(start + 1, min(len(records) - 1, start + _MOST_NOTES)):
         above, record = records[place - 1], records[place]
         spaced_off = record.line - above.line > 1 or not above.filled
-        if record.filled < width or not (spaced_off or (width == 1 and place == start + 1)):
+        spanning = width == 1 or not all(above.cells[1:])
+        if record.filled < width or not (spaced_off or (spanning and place == start + 1)):
             continue
         as_name, as_data = Body(records[place + 1 :], width).votes(record.cells)
         titled = words > width and (spaced_off or words > 3 or bool(_TITLE_WORDS.search(top)))
@@ -68,8 +68,7 @@ def _header_below(records: list[Record], start: int, width: int) -> int | None:
 
 def _is_row(record: Record, body: Body) -> bool:
     as_name, as_data = body.votes(record.cells)
-    comment = record.cells[0].startswith(_COMMENT)
-    return not record.filled or (as_data > as_name and not comment)
+    return not record.filled or (as_data > as_name and not record.comment)
 
 
 def _is_header(record: Record, body: Body, *, needed: bool) -> bool:
@@ -77,7 +76,7 @@ def _is_header(record: Record, body: Body, *, needed: bool) -> bool:
     cells, filled = record.cells, record.filled
     if body.has_row_names(cells):
         return True
-    if cells[0].lstrip().startswith(_COMMENT):
+    if record.comment:
         full = len(cells) == filled == body.width
         return full and needed and (body.width > 1 or " " not in cells[0])
     if filled == 1 and cells[0].strip() and body.width > 1:

@@ -19,7 +19,7 @@ _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6}\.?,? +)?"
 _DAY = r"(?P<day>[0-9]{1,2})(?:st|nd|rd|th|\.)?"
 _MONTH = r"(?P<month>[a-z]{3,9})\.?"
 _YEAR = r"(?P<year>[0-9]{4}|[0-9]{2})"
-_THEN = r"(?:(?:t|,? +(?:at )?|[_:])(?P<clock>[0-9].*))?"
+_THEN = r"(?:(?:t|,? +(?:at )?|_|(?<=[0-9]{4}):)(?P<clock>[0-9].*))?"
 _NAMED = [
     re.compile(_WEEKDAY + form + _THEN)
     for form in (

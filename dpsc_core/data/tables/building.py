@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from dpsc_core.data.cells.plain import content, excerpt
-from dpsc_core.data.dataset import Dataset, assemble
+from dpsc_core.data.dataset import Column, Dataset, assemble
 from dpsc_core.data.keys import Counts
 from dpsc_core.data.labels import MISSING, POSITIVE, Label, Labels, read_labels
 from dpsc_core.data.tables.counting import distinct_cells, group_table, read_column
@@ -46,7 +46,7 @@ def build_dataset(engine: Engine, table: Table, request: Request, *, public: boo
     if request.label is not None:
         labels, label, said = _read_label(engine, table, request.label, request.positive, counts)
         notices += said
-    data = assemble(columns, counts, labels, label)
+    data = _assemble(columns, counts, labels, label)
     engine.report(1, "Done")
     return replace(data, sensitive=not public, notices=tuple(notices))
 
@@ -70,6 +70,16 @@ def too_many(lines: int) -> str | None:
         f"There are more than {MAX_DISTINCT_ROWS:,} distinct rows, which is the limit. Choose "
         "fewer columns, or declare a coarser domain such as decimal:1 or date."
     )
+
+
+def _assemble(
+    columns: list[Column], counts: Counts, labels: Labels | None, label: Label | None
+) -> Dataset:
+    """Spell out a column that hardly repeats: sorting bare keys is several times faster."""
+    if len(columns) > 1 or columns[0].keys.dtype == object or counts.sum() > 2 * len(counts):
+        return assemble(columns, counts, labels, label)
+    rows = np.repeat(np.arange(len(counts)), counts)
+    return assemble([columns[0].take(rows)], None, None if labels is None else labels[rows], label)
 
 
 def _read_label(

@@ -69,7 +69,11 @@ def _wrap(native: Any) -> tuple[Any, tuple[str, ...]]:
         return nw.from_native(native.set_axis(names, axis=1).reset_index(drop=True)), names
     try:
         frame = nw.from_native(native)
-        return frame, name_columns(frame.collect_schema().names())
+        names = name_columns(frame.collect_schema().names())
+        if frame.implementation.is_spark_like():
+            # Spark takes a point in a name for a step into a struct.
+            frame = nw.from_native(native.toDF(*(f"c{place}" for place in range(len(names)))))
+        return frame, names
     except (TypeError, nw.exceptions.DuplicateError):
         raise InputError(
             f"Cannot read this {type(native).__name__}. Give a pandas, Polars, Arrow, DuckDB or "
