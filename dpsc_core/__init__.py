@@ -3,6 +3,7 @@
 The names in `__all__` are the whole public interface. Modules below this one are internal.
 """
 
+from dpsc_core.analysis.audits import Finding, audit
 from dpsc_core.analysis.bounds import Bound, plan
 from dpsc_core.analysis.evaluation import true_error
 from dpsc_core.analysis.experiments import Curves, experiment
@@ -46,6 +47,7 @@ __all__ = [
     "Dataset",
     "Domain",
     "DpscError",
+    "Finding",
     "Generated",
     "Hypothesis",
     "InputError",
@@ -66,6 +68,7 @@ __all__ = [
     "Trace",
     "__version__",
     "a_dist",
+    "audit",
     "choosing_mechanism",
     "compose",
     "data_folder",

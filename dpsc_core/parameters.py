@@ -84,12 +84,24 @@ def read_parameter(parameter: Parameter, given: object, domains: tuple[Domain, .
         return _public_rows(value, domains)
     if parameter.kind == "concepts":
         return _concepts(value, domains)
-    number, whole = exact_amount(value, name), parameter.kind == "whole"
-    low, high = (exact_amount(end, name) for end in (parameter.low, parameter.high))
-    if not low <= number <= high or (whole and number.denominator != 1):
-        kind = "a whole number " if whole else ""
-        raise InputError(f"{name} must be {kind}from {low} to {high}, not {value}.")
-    return int(number) if whole else Fraction(number)
+    read = read_whole if parameter.kind == "whole" else read_share
+    return read(name, value, parameter.low, parameter.high)
+
+
+def read_share(name: str, value: object, low: float, high: float) -> Fraction:
+    """Read a number from `low` to `high`, exactly."""
+    number, least, most = (exact_amount(each, name) for each in (value, low, high))
+    if not least <= number <= most:
+        raise InputError(f"{name} must be from {least} to {most}, not {value}.")
+    return Fraction(number)
+
+
+def read_whole(name: str, value: object, low: float, high: float) -> int:
+    """Read a whole number from `low` to `high`."""
+    number = read_share(name, value, low, high)
+    if number.denominator != 1:
+        raise InputError(f"{name} must be a whole number, not {value}.")
+    return int(number)
 
 
 def public_form(value: object) -> object:

@@ -12,7 +12,7 @@ from dpsc_core.data.specs import parse_domain
 from dpsc_core.errors import InputError
 from dpsc_core.learners.concepts import AllNegative
 from dpsc_core.mechanisms.setting import Setting
-from dpsc_core.parameters import K, Parameter, read_parameter
+from dpsc_core.parameters import K, read_parameter, read_whole
 from dpsc_core.runs.request import resolve
 
 EXACT, ROUGH = "explicit", "up to a constant"
@@ -52,8 +52,8 @@ def plan(
     `dimensions` is for rectangles, `k` for k-points, and `candidates` is a list's length.
     """
     k = read_parameter(K, k, ())
-    dimensions = read_parameter(Parameter("dimensions", "whole", None, "", 1, 32), dimensions, ())
-    listed = read_parameter(Parameter("candidates", "whole", None, "", 1, 10**6), candidates, ())
+    dimensions = read_whole("dimensions", dimensions, 1, 32)
+    listed = read_whole("candidates", candidates, 1, 10**6)
     bounds: list[Bound] = []
     for each in TASKS if task is None else (task,):
         offered, width = methods(each), dimensions if each == "rectangle" else 1

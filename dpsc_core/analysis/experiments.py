@@ -17,7 +17,7 @@ from dpsc_core.catalog import find_method
 from dpsc_core.errors import InputError, unknown
 from dpsc_core.files.writing import write_whole
 from dpsc_core.noise.source import RandomSource
-from dpsc_core.parameters import Parameter, read_parameter
+from dpsc_core.parameters import read_whole
 from dpsc_core.runs.preview import preview
 from dpsc_core.runs.start import learn, sanitize
 
@@ -168,7 +168,7 @@ def experiment(
         raise InputError(
             "Give at least one method and one value, and do not vary what you measure."
         )
-    trials = read_parameter(Parameter("trials", "whole", None, "", 1, 10_000), trials, ())
+    trials = read_whole("trials", trials, 1, 10_000)
     shape = {"distribution": distribution, "dimensions": dimensions, "noise": noise}
     values = tuple(int(x) if vary != "epsilon" and float(x).is_integer() else x for x in values)
     cases = {}

@@ -15,7 +15,7 @@ from dpsc_core.data.specs import parse_domain
 from dpsc_core.errors import InputError, unknown
 from dpsc_core.learners.concepts import Hypothesis, KPoint, Point, Rectangle, Threshold
 from dpsc_core.noise.source import RandomSource
-from dpsc_core.parameters import Parameter, read_parameter
+from dpsc_core.parameters import read_share, read_whole
 from dpsc_core.sanitizers.lattice import Lattice
 
 DISTRIBUTIONS = ("uniform", "gaussian", "zipf", "boundary")
@@ -23,14 +23,6 @@ CONCEPTS = ("point", "k-point", "threshold", "rectangle")
 
 _CROWD = 64
 _MOST_KEY_BITS = 1 << 26
-_LIMITS = {
-    "rows": ("whole", 1, 10**12),
-    "dimensions": ("whole", 1, 32),
-    "k": ("whole", 1, 1000),
-    "distinct": ("whole", 1, 10**7),
-    "noise": ("share", 0, 0.5),
-    "mass": ("share", 0, 1),
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,9 +65,9 @@ def generate(
         raise unknown("concept to generate", concept, CONCEPTS)
     if distribution not in DISTRIBUTIONS:
         raise unknown("distribution", distribution, DISTRIBUTIONS)
-    width = _read(
-        "dimensions", (2 if concept == "rectangle" else 1) if dimensions is None else dimensions
-    )
+    if dimensions is None:
+        dimensions = 2 if concept == "rectangle" else 1
+    width, rows = read_whole("dimensions", dimensions, 1, 32), read_whole("rows", rows, 1, 10**12)
     domains = (parse_domain(domain),) * width
     if width > 1 and concept != "rectangle":
         raise InputError(f"A {concept} has one dimension. For more, generate a rectangle.")
@@ -83,13 +75,16 @@ def generate(
         raise InputError("Text cannot be generated. Use bits:512 for keys as wide.")
     source = RandomSource(seed)
     draw = np.random.default_rng(source.bits(64))
-    rule = _default_target(concept, domains, _read("k", k), draw)
+    rule = _default_target(concept, domains, read_whole("k", k, 1, 1000), draw)
     if target is not None:
         rule = target if isinstance(target, Hypothesis) else Hypothesis.from_dict(target, *domains)
         if rule.domains != domains or not isinstance(rule, Threshold | KPoint | Rectangle):
             raise InputError("The target must be a concept on the same domain and dimensions.")
 
-    size = min(_read("distinct", distinct), _MOST_KEY_BITS // width // max(domains[0].bits - 64, 1))
+    size = min(
+        read_whole("distinct", distinct, 1, 10**7),
+        _MOST_KEY_BITS // width // max(domains[0].bits - 64, 1),
+    )
     if distribution == "boundary":
         population = _crowd(rule, size, draw)
     else:
@@ -99,12 +94,15 @@ def generate(
         chances = np.arange(1.0, len(chances) + 1) ** -1.3
     chances /= chances.sum()
     if isinstance(rule, KPoint):
-        share, planted = float(_read("mass", mass)), key_array(rule.keys, domains[0].size)
+        share, planted = (
+            float(read_share("mass", mass, 0.001, 1)),
+            key_array(rule.keys, domains[0].size),
+        )
         population = [np.concatenate([population[0], planted])]
         chances = np.append(chances * (1 - share), np.full(len(planted), share / len(planted)))
 
-    counts = draw.multinomial(_read("rows", rows), chances / chances.sum())
-    flipped = draw.binomial(counts, float(_read("noise", noise)))
+    counts = draw.multinomial(rows, chances / chances.sum())
+    flipped = draw.binomial(counts, float(read_share("noise", noise, 0, 0.5)))
     truth = rule.covers(*population)
     names = ["x"] if width == 1 else [f"x{at + 1}" for at in range(width)]
     columns = [
@@ -114,11 +112,6 @@ def generate(
     labels = np.append(truth, ~truth).astype(np.int8)
     data = assemble(columns, np.append(counts - flipped, flipped), labels, Label())
     return Generated(replace(data, sensitive=False), rule, population, chances)
-
-
-def _read(name: str, value: object) -> Any:
-    kind, low, high = _LIMITS[name]
-    return read_parameter(Parameter(name, kind, None, "", low, high), value, ())
 
 
 def _shares(distribution: str, size: int, draw: np.random.Generator) -> Floats:

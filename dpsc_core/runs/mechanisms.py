@@ -5,12 +5,11 @@ or one score for each candidate; the answer is a candidate's number, or None for
 """
 
 from collections.abc import Iterable, Mapping
-from fractions import Fraction
 from typing import Any, TypeVar
 
 import numpy as np
 
-from dpsc_core.budget.budget import Budget, Number, exact_amount, run_budget
+from dpsc_core.budget.budget import Budget, Number, run_budget
 from dpsc_core.budget.ledger import Ledger
 from dpsc_core.data.keys import Counts
 from dpsc_core.data.values import as_array
@@ -23,7 +22,7 @@ from dpsc_core.mechanisms.run import Run
 from dpsc_core.mechanisms.stability import choose_stable
 from dpsc_core.mechanisms.steps import Steps
 from dpsc_core.noise.source import RandomSource
-from dpsc_core.parameters import ALPHA, DEPTH, Parameter, read_parameter
+from dpsc_core.parameters import ALPHA, DEPTH, read_parameter, read_share, read_whole
 
 Candidate = TypeVar("Candidate")
 Quality = Steps | Iterable[Any]
@@ -42,7 +41,7 @@ def laplace_mechanism(
     `sensitivity` is the most that one replaced row changes them in all: 2 for a histogram.
     """
     exact, budget = _integers(counts), run_budget(epsilon)
-    scale = laplace_scale(_whole("sensitivity", sensitivity, 10**9), budget.epsilon)
+    scale = laplace_scale(read_whole("sensitivity", sensitivity, 1, 10**9), budget.epsilon)
     run = _start("Laplace mechanism", budget, ledger, seed)
     noisy = add_noise(exact.reshape(-1), scale, run.source)
     return noisy.reshape(exact.shape) if exact.shape else int(noisy[0])
@@ -90,8 +89,8 @@ def choosing_mechanism(
     scores, each by 1. Candidates that score 0 may be left out.
     """
     budget, values = _approximate(epsilon, delta), _integers(list(scores.values()))
-    good = read_parameter(ALPHA, alpha, ()) * _whole("rows", rows, 10**15)
-    growth = _whole("growth", growth, 10**9)
+    good = read_parameter(ALPHA, alpha, ()) * read_whole("rows", rows, 1, 10**15)
+    growth = read_whole("growth", growth, 1, 10**9)
     run = _start("choosing mechanism", budget, ledger, seed)
     at = choose_frequent(values, growth, good, budget, run, lambda _: None)
     return None if at is None else list(scores)[at]
@@ -114,9 +113,7 @@ def rec_concave(
     """
     steps, budget = _steps(quality), _approximate(epsilon, delta)
     aim, depth = read_parameter(ALPHA, alpha, ()), read_parameter(DEPTH, depth, ())
-    promised = Fraction(exact_amount(promise, "promise"))
-    if not 0 < promised <= 10**15:
-        raise InputError(f"promise must be a score above 0 and at most 1e15, not {promise}.")
+    promised = read_share("promise", promise, 1, 10**15)
     run = _start("RecConcave", budget, ledger, seed)
     return recconcave.rec_concave(steps, promised, aim, budget, depth, run)
 
@@ -137,10 +134,6 @@ def _approximate(epsilon: Number, delta: Number) -> Budget:
     if not budget.delta:
         raise InputError("This mechanism needs δ > 0. The exponential mechanism does not.")
     return budget
-
-
-def _whole(name: str, value: int, most: int) -> int:
-    return int(read_parameter(Parameter(name, "whole", None, "", 1, most), value, ()))
 
 
 def _integers(values: object) -> Counts:

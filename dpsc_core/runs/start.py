@@ -1,12 +1,14 @@
 """`learn` and `sanitize`."""
 
+import os
 from collections.abc import MutableMapping
+from pathlib import Path
 from typing import Any
 
 from dpsc_core.budget.budget import Number
 from dpsc_core.budget.ledger import Ledger, data_folder
 from dpsc_core.catalog import TASKS
-from dpsc_core.data.dataset import Dataset
+from dpsc_core.data.dataset import Dataset, Source
 from dpsc_core.errors import InputError, Progress, StorageError, unknown
 from dpsc_core.files.identity import content_digest
 from dpsc_core.learners.concepts import AllNegative
@@ -79,9 +81,10 @@ def sanitize(
     )
 
 
-def ledger_for(data: Dataset) -> Ledger:
-    """Open the ledger of a loaded file, in the user's data folder. Its content finds it again."""
-    if data.source is None:
+def ledger_for(data: Dataset | str | os.PathLike[str]) -> Ledger:
+    """Open a data file's own ledger, in the user's data folder. Its content finds it again."""
+    source = data.source if isinstance(data, Dataset) else Source(Path(data))
+    if source is None:
         raise InputError("Only data from `load` has a ledger of its own. Use Ledger(path).")
     folder = data_folder() / "ledgers"
     try:
@@ -91,7 +94,7 @@ def ledger_for(data: Dataset) -> Ledger:
             f"Cannot make the folder for ledgers, {folder} ({error.strerror}). Name a ledger "
             "with --ledger, or set DPSC_HOME to a folder you may write."
         ) from error
-    return Ledger(folder / f"{content_digest(data.source)[:32]}.ledger")
+    return Ledger(folder / f"{content_digest(source)[:32]}.ledger")
 
 
 def _execute(

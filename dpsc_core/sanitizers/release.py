@@ -155,7 +155,7 @@ class Release(Outcome):
             raise InputError(
                 f'No values of "{self.names[at]}" were released to take a quantile of.'
             )
-        return keys.take(np.searchsorted(before[1:], shares * before[-1]), mode="clip")
+        return np.asarray(keys.take(before[1:].searchsorted(shares * before[-1]), mode="clip"))
 
 
 def _shares(shares: object) -> Floats:

@@ -1,0 +1,83 @@
+"""Pairs of neighbouring datasets on which a faulty method is likeliest to show."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from dpsc_core.budget.budget import Budget
+from dpsc_core.catalog import Method
+from dpsc_core.data.dataset import Dataset
+from dpsc_core.mechanisms.stability import stable_cutoff
+from dpsc_core.runs.preview import preview
+
+_Row = tuple[float | None, int]
+"""A value and its label."""
+
+_ALPHA = 0.4
+_SMALL = "int:0..9"
+
+
+@dataclass(frozen=True)
+class Neighbours:
+    """Two datasets that differ in one row, and the options to run a method with."""
+
+    name: str
+    sides: tuple[Dataset, Dataset]
+    probes: tuple[float, ...]
+    """The values at which to look at the outputs."""
+    options: dict[str, Any]
+
+
+def hard_neighbours(method: Method, budget: Budget) -> list[Neighbours]:
+    """Build the pairs that the method's guarantee covers.
+
+    The common rows tie two points, two cuts and two boxes, so that one row can tip the choice.
+    """
+    small = method.name in ("laplace", "blr")
+    width = 2 if method.task == "rectangle" else 1
+
+    def table(rows: dict[_Row, int], domain: str) -> Dataset:
+        values, labels = zip(*rows, strict=True)
+        cells = [[value] * width for value in values]
+        return Dataset.from_arrays(cells, labels, list(rows.values()), domain, public=True)
+
+    def pair(name: str, common: dict[_Row, int], old: _Row, new: _Row, **more: Any) -> Neighbours:
+        domain = _SMALL if small else more.pop("domain", "int")
+        more.pop("domain", None)
+        first, second = (table(common | {r: common.get(r, 0) + 1}, domain) for r in (old, new))
+        probes = {value for value, _ in (old, new) if value is not None}
+        return Neighbours(name, (first, second), tuple(sorted(probes)), options_for(first) | more)
+
+    def options_for(data: Dataset) -> dict[str, Any]:
+        options: dict[str, Any] = {
+            "method": method.name,
+            "epsilon": budget.epsilon,
+            "delta": budget.delta,
+            "alpha": _ALPHA,
+        }
+        special = {
+            "unlabelled": [[value] * width for value in (2, 3, 5, 7)],
+            "candidates": [{"value": 2}, {"value": 5}],
+            "promise": 0.75,
+        }
+        options |= {p.name: special[p.name] for p in method.parameters if p.name in special}
+        return options | ({"keep_label": False} if method.task == "sanitize" else {})
+
+    trial = table({(2, 1): 1}, _SMALL if small else "int")
+    heavy = max(60, preview(trial, method.task, **options_for(trial)).rows_needed)
+    tied: dict[_Row, int] = {(2, 1): heavy, (3, 0): heavy, (5, 1): heavy, (7, 0): heavy}
+    labelled = {"keep_label": True} if method.task == "sanitize" else {}
+    flipped = pair("a label flipped", tied, (5, 1), (5, 0), **labelled)
+    if method.protects == "labels":
+        return [flipped]
+    gap = stable_cutoff(Budget(budget.epsilon, budget.delta or 1e-6))
+    pairs = [
+        pair("a gap at the cut-off", {(2, 1): 2 * gap, (5, 1): gap}, (2, 1), (5, 1)),
+        pair("a row moved", tied, (2, 1), (5, 1)),
+        pair("one row of a new value", tied, (2, 1), (4, 1)),
+        pair("a far outlier", tied, (2, 1), (9 if small else 1e18, 1), domain="float"),
+        pair("a cell turned missing", tied, (2, 1), (None, 1)),
+    ]
+    if method.name == "via-sanitizer":
+        name = "a label flipped, under Algorithm B"
+        pairs.append(pair(name, tied, (5, 1), (5, 0), reduction="algorithm-b"))
+    return [*pairs, flipped] if method.takes_label else pairs
