@@ -24,6 +24,8 @@ from dpsc_core.learners.result import Result
 from dpsc_core.mechanisms.steps import Steps
 from dpsc_core.mechanisms.trace import Step, Trace
 from dpsc_core.parameters import Parameter
+from dpsc_core.reports.page import report_html
+from dpsc_core.reports.repeat import script
 from dpsc_core.reports.snapshot import restore, snapshot
 from dpsc_core.runs.mechanisms import (
     a_dist,
@@ -86,8 +88,10 @@ __all__ = [
     "plan",
     "preview",
     "rec_concave",
+    "report_html",
     "restore",
     "sanitize",
+    "script",
     "snapshot",
     "true_error",
     "write_whole",
