@@ -37,5 +37,5 @@ def _sortable(field: NDArray[Any]) -> NDArray[Any]:
         rank = {key: place for place, key in enumerate(sorted(set(field.tolist())))}
         field = np.array([rank[key] for key in field.tolist()], dtype=np.uint64)
     if field.dtype == np.uint64 and field.max() - field.min() < 1 << 16:
-        return (field - field.min()).astype(np.uint16)
+        return np.asarray(field - field.min(), dtype=np.uint16)
     return field

@@ -30,13 +30,13 @@ def as_array(values: object) -> NDArray[Any]:
         if array.dtype.kind == "f" and "int" in declared and listed:
             return np.array(listed(), dtype=object)  # a nullable integer column
         return array
-    array = np.array(values, dtype=object)
-    types = set(map(type, array.flat))
+    objects: NDArray[Any] = np.array(values, dtype=object)
+    types = set(map(type, objects.flat))
     if types == {float}:
-        return array.astype(np.float64)
-    if types == {int} and -(1 << 63) <= array.min() and array.max() < 1 << 63:
-        return array.astype(np.int64)
-    return array
+        return objects.astype(np.float64)
+    if types == {int} and -(1 << 63) <= objects.min() and objects.max() < 1 << 63:
+        return objects.astype(np.int64)
+    return objects
 
 
 def is_missing(value: object) -> bool:

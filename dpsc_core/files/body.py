@@ -40,8 +40,10 @@ class Body:
                 # NA and ? may be names, but not alone, nor where the column has them too.
                 marks += bool(cell.strip()) and not isinstance(cell, Quoted)
                 as_data += bool(cell.strip()) and cell in self._columns[place]
+            elif self._quoted_alone(place, cell):
+                as_name += 1
             elif own != "text":
-                stands_out = self._stands_out(place, cell, own, several_years)
+                stands_out = self._stands_out(place, text, own, several_years)
                 as_name, as_data = as_name + stands_out, as_data + (not stands_out)
             elif self._families[place] in ("number", "moment") or _GENERIC_NAME.fullmatch(text):
                 as_name += 1
@@ -75,15 +77,19 @@ class Body:
         pairs = zip(self._texts, self._families, strict=True)
         return shown_mark(text for texts, kind in pairs if kind == "number" for text in texts)
 
+    def _quoted_alone(self, place: int, cell: str) -> bool:
+        """Tell whether a cell has quotes that it does not need, over cells that have none."""
+        if not isinstance(cell, Quoted) or re.search(r'[\s,;|"]', cell):
+            return False
+        bare = sum(bool(each) and not isinstance(each, Quoted) for each in self._columns[place])
+        return 2 * bare > len(self._texts[place])
+
     def _stands_out(self, place: int, cell: str, own: str, several_years: bool) -> bool:
         """Tell whether a number or a date is a column's name, as in country,2019,2020."""
-        column, texts = self._columns[place], self._texts[place]
-        bare = sum(bool(each) and not isinstance(each, Quoted) for each in column)
-        if isinstance(cell, Quoted) and "," not in cell and 2 * bare > len(texts):
-            return True
+        texts = self._texts[place]
         if own == "moment":
             return self._families[place] == "number"
-        if not several_years or not _YEAR.fullmatch(cell.strip()):
+        if not several_years or not _YEAR.fullmatch(cell):
             return False
         return 4 * sum(len(text) == 4 and text.isdigit() for text in texts) < len(texts)
 
@@ -97,7 +103,9 @@ def _same_pattern(text: str, others: list[str]) -> bool:
     """Tell whether a cell is built like its column's codes or addresses: AB-123, a@b.org."""
 
     def pattern(cell: str) -> str:
-        return "@" if "@" in cell[1:] else re.sub(r"[^\W\d]+", "a", re.sub(r"\d+", "9", cell[:80]))
+        if "@" in cell[1:]:
+            return "@"
+        return re.sub("[a-z]", "a", re.sub("[A-Z]", "A", re.sub("[0-9]+", "9", cell[:80])))
 
     own = pattern(text)
     if "9" not in own and own != "@":

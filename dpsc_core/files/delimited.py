@@ -88,10 +88,11 @@ def _repaired(
         _pass_lines(file, layout.skip)
         append(copy, first_line(layout, repair.separator))
         pieces = repair.rewrite(file, header=layout.header)
-        while batch := list(islice(pieces, 100)):
+        while batch := list(islice(pieces, 25)):
             append(copy, "".join(batch).encode(errors="replace"))
             engine.report(0.5 * file.buffer.tell() / size, "Reading")
-    return scan_rewritten(engine, path, layout, repair.separator), repair.notices
+    sql = scan_rewritten(engine, path, layout, repair.separator, spans_lines=repair.spans_lines)
+    return sql, repair.notices
 
 
 def _last_row(staged: Staged, encoding: str, splitter: Splitter) -> list[str]:

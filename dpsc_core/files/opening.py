@@ -2,16 +2,15 @@
 
 import os
 from collections.abc import Callable, Iterator
-from dataclasses import asdict, replace
 from typing import TypeVar
 
-from dpsc_core.data.cells.reading import Habits
 from dpsc_core.data.tables.engine import Engine, Unreadable, open_engine
-from dpsc_core.data.tables.table import Table, typed_table
+from dpsc_core.data.tables.table import Table
 from dpsc_core.errors import InputError, Progress
 from dpsc_core.files.delimited import delimited_tables
 from dpsc_core.files.options import Options
-from dpsc_core.files.staging import Staged, cannot_read, sql_path, stage
+from dpsc_core.files.parquet import parquet_table
+from dpsc_core.files.staging import Staged, cannot_read, stage
 from dpsc_core.files.workbook import workbook_table
 
 Result = TypeVar("Result")
@@ -46,15 +45,6 @@ def _tables(engine: Engine, staged: Staged, options: Options) -> Iterator[Table]
     elif options.sheet is not None:
         raise InputError(f"{staged.shown} is not a workbook. Leave out the sheet option (--sheet).")
     elif start.startswith(b"PAR1") and start[4:] < b" ":
-        yield _parquet_table(engine, staged, options)
+        yield parquet_table(engine, staged, options)
     else:
         yield from delimited_tables(engine, staged, options)
-
-
-def _parquet_table(engine: Engine, staged: Staged, options: Options) -> Table:
-    source = f"read_parquet({sql_path(engine, staged.path)}, hive_partitioning = false)"
-    names = [row[0] for row in engine.rows(f"DESCRIBE SELECT * FROM {source}")]
-    table = typed_table(engine, source, names, Habits(options.decimal, options.date_order))
-    return replace(
-        table, options=asdict(Options(decimal=options.decimal, date_order=options.date_order))
-    )

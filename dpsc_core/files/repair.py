@@ -16,6 +16,9 @@ from dpsc_core.files.records import (
     join_cells,
 )
 
+_WINDOW = 200_000
+_BYTES = bytes(range(256))
+
 _SHORT = "have too few cells; the last ones are missing"
 _LONG = "have too many cells, so all their cells are missing"
 _HUGE = f"are over {MAX_RECORD:,} characters long, so all their cells are missing"
@@ -31,6 +34,8 @@ class Repair:
     width: int
     line: int
     """How many lines of the file have been passed."""
+    spans_lines: bool = False
+    """Whether a cell has held a line end."""
     _faults: dict[str, tuple[int, int]] = field(default_factory=dict)
 
     @property
@@ -50,14 +55,22 @@ class Repair:
         """Yield the rest of `file` in pieces, leaving out the header."""
         sound = self._sound_rows()
         text, at, more = "", 0, True
+        next_try = 0
         while True:
             # A whole record is always in view, so where a block ends changes nothing.
             if more and len(text) - at <= MAX_RECORD + 2:
                 block = file.read(2 * MAX_RECORD)
-                text, at, more = text[at:] + block, 0, bool(block)
+                text, at, more, next_try = text[at:] + block, 0, bool(block), 0
                 continue
             if at >= len(text):
                 return
+            if not header and sound and at >= next_try:
+                next_try = text.rfind("\n", at, at + _WINDOW) + 1 or at + _WINDOW
+                if lines := self._plain_lines(text[at:next_try]):
+                    yield lines
+                    self.line += lines.count("\n")
+                    at = next_try
+                    continue
             if not header and sound and (run := sound.match(text, at, at + MAX_RECORD)):
                 end = run.end()
                 yield run[0].replace("\r\n", "\n").replace("\r", "\n")
@@ -75,6 +88,14 @@ class Repair:
                     header = False
             self.line += count_lines(text[at:end])
             at = end
+
+    def _plain_lines(self, window: str) -> str | None:
+        """Check many unquoted lines at once, by what is left when their cells are deleted."""
+        lines = window.replace("\r\n", "\n") if "\r" in window else window
+        marks = f'{self.separator}"\r\n\0'.encode()
+        frame = lines.encode(errors="replace").translate(None, _BYTES.translate(None, marks))
+        row = (self.separator * (self.width - 1) + "\n").encode()
+        return lines if lines[-1:] == "\n" and frame == row * (len(frame) // len(row)) else None
 
     def _sound_rows(self) -> re.Pattern[str] | None:
         """Match rows that need no more than their line ends changed. Most rows are such."""
@@ -99,7 +120,9 @@ class Repair:
             Quoted() if UNDECODABLE in cell or len(cell) > MAX_CELL or _unclosed(cell) else cell
             for cell in cells
         ]
-        return join_cells(kept, self.separator) + "\n"
+        row = join_cells(kept, self.separator)
+        self.spans_lines |= "\n" in row or "\r" in row
+        return row + "\n"
 
     def _missing_row(self, fault: str) -> str:
         self._note(fault)

@@ -13,12 +13,15 @@ def scan_original(engine: Engine, path: Path, layout: Layout, separator: str) ->
     return _scan(engine, path, layout, separator, f"header = {layout.header}")
 
 
-def scan_rewritten(engine: Engine, path: Path, layout: Layout, separator: str) -> str:
+def scan_rewritten(
+    engine: Engine, path: Path, layout: Layout, separator: str, *, spans_lines: bool
+) -> str:
     """Return the query of rows that this package wrote, under one line of padding."""
     longest = 5 * MAX_RECORD
     # Threads must guess where rows start, and give up on some cells that span lines.
-    settings = f"parallel = false, header = true, new_line = '\\n', max_line_size = {longest}, "
-    return _scan(engine, path, layout, separator, f"{settings}buffer_size = {2 * longest}")
+    settings = f"parallel = {not spans_lines}, header = true, new_line = '\\n'"
+    sizes = f"max_line_size = {longest}, buffer_size = {2 * longest}"
+    return _scan(engine, path, layout, separator, f"{settings}, {sizes}")
 
 
 def first_line(layout: Layout, separator: str) -> bytes:
@@ -31,15 +34,15 @@ def _scan(engine: Engine, path: Path, layout: Layout, separator: str, settings: 
     cells += [f"spare{place}" for place in range(len(cells), layout.width)]
     types = ", ".join(f"'{cell}': 'VARCHAR'" for cell in cells)
     # An unquoted empty cell is NULL, and a quoted one is ''. A row of NULLs and blanks is no row.
-    # The comparison settles nearly every row at its first cell, and is far cheaper than the match.
-    filled = ", ".join(
-        f"CASE WHEN {cell} >= '!' AND {cell} < '~' THEN 1 "
-        f"WHEN NOT regexp_full_match({cell}, '[{BLANKS}]+') THEN 1 END"
-        for cell in cells
+    # The comparison settles nearly every row at its first cell, and is far cheaper than the rest.
+    every = ", ".join(cells)
+    is_row = (
+        f"CASE WHEN {cells[0]} >= '!' AND {cells[0]} < '~' THEN true ELSE list_contains([{every}], "
+        f"'') OR NOT regexp_full_match(concat({every}), '[{BLANKS}]*') END"
     )
     return (
         f"SELECT * FROM read_csv({sql_path(engine, path)}, columns = {{{types}}}, {settings}, "
         f"delim = {literal(separator)}, quote = '\"', escape = '\"', auto_detect = false, "
         "strict_mode = true, allow_quoted_nulls = false, compression = 'none', "
-        f"hive_partitioning = false) WHERE coalesce({filled}) IS NOT NULL"
+        f"hive_partitioning = false) WHERE {is_row}"
     )

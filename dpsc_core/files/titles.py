@@ -53,12 +53,13 @@ def _header_below(records: list[Record], start: int, width: int) -> int | None:
     words = len(top.split())
     for place in range(start + 1, min(len(records) - 1, start + _MOST_NOTES)):
         above, record = records[place - 1], records[place]
-        spaced_off = record.line - above.line > 1 or not above.filled
+        spaced_off = record.line - above.line > 1 or (width == 1 and not above.filled)
         spanning = width == 1 or not all(above.cells[1:])
         if record.filled < width or not (spaced_off or (spanning and place == start + 1)):
             continue
         as_name, as_data = Body(records[place + 1 :], width).votes(record.cells)
-        titled = words > width and (spaced_off or words > 3 or bool(_TITLE_WORDS.search(top)))
+        worded = words > width and bool(_TITLE_WORDS.search(top))
+        titled = worded or (width == 1 and words > (1 if spaced_off else 3))
         if as_name and not as_data and (as_name > 1 or titled):
             return None if record.cells == records[start].cells else place
         if spaced_off:

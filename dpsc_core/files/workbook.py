@@ -52,7 +52,7 @@ def workbook_table(engine: Engine, staged: Staged, options: Options) -> Table:
         options, header=layout.header, skip=layout.skip, sheet=sheet, separator=None, encoding=None
     )
     return Table(
-        scan_rewritten(engine, path, layout, ","),
+        scan_rewritten(engine, path, layout, ",", spans_lines=True),
         layout.names,
         Habits(options.decimal or shown, options.date_order),
         options=asdict(settled),

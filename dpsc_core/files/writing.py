@@ -83,13 +83,15 @@ def write_table(
 
     Names, and the cells of `text_columns`, are guarded against running as formulas.
     """
-    lines = [(",".join(map(_name, header)), 1)]
+    lines, echoed = [], set[str]()
     for cells, count in rows:
         if count > 0:
             fields = (_cell(cell, text) for cell, text in zip(cells, text_columns, strict=True))
             line = ",".join(fields)
+            echoed.update(name for name, cell in zip(header, cells, strict=True) if name == cell)
             # Readers skip a line with nothing on it, and `load` one with only separators.
             lines.append((line if line.strip(",") else f'""{line}', count))
+    lines.insert(0, (",".join(_name(name, echoed) for name in header), 1))
     # Without the mark Excel assumes a legacy code page; with it, plain tools misread a name.
     if not all(line.isascii() for line, _ in lines):
         file.write(codecs.BOM_UTF8)
@@ -104,11 +106,12 @@ def write_table(
         file.write(encoded * rest)
 
 
-def _name(name: str) -> str:
-    # Quotes tell `load` that 2020 is a name. Excel takes a file that starts with ID for SYLK.
+def _name(name: str, echoed: set[str]) -> str:
+    # Quotes tell `load` that 2020, or a word that its column holds too, is a name. They also keep
+    # Excel from taking a file that starts with ID for SYLK.
     text = content(name)
     plain = text is not None and family(text) == "text" and not name.startswith("ID")
-    return _cell(name, True) if plain else _quoted(guard(name))
+    return _cell(name, True) if plain and name not in echoed else _quoted(guard(name))
 
 
 def _cell(cell: str | None, is_text: bool) -> str:

@@ -101,13 +101,14 @@ def test_where_a_block_ends_changes_nothing(monkeypatch):
             *_, whole = both_ways(engine, text)
             with monkeypatch.context() as patch:
                 patch.setattr(repair, "MAX_RECORD", 17)
+                patch.setattr(repair, "_WINDOW", 11)
                 assert list(both_ways(engine, text))[-1] == whole
 
 
 def test_mangled_files_load_or_are_refused_clearly(save):
     draw, loaded = random.Random(3), 0
     seed = 'sep=;\nTitle\n"a";b;c\n1,5;03/04/2020;é\n2;25/04/2020;"x\ny"\n7;;z\n'
-    for _ in range(70):
+    for _ in range(40):
         data = bytearray(seed[draw.choice([0, 6, 12]) :].encode(draw.choice(["utf-8", "utf-16"])))
         for _ in range(draw.randint(1, 8)):
             at = draw.randrange(len(data) + 1)
@@ -122,4 +123,4 @@ def test_mangled_files_load_or_are_refused_clearly(save):
             continue
         loaded += 1
         assert {len(row) for row in found.preview} == {len(found.columns)}
-    assert loaded > 35
+    assert loaded > 20

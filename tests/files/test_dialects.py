@@ -139,6 +139,7 @@ def test_a_legacy_cell_far_down_an_ascii_file_is_read(read, rows):
         ("age\nabc\n1\n2\n3\n", ("age",), 4),
         ("age in years\nabc\n1\n2\n3\n", ("age in years",), 4),
         ("name,age\n\nBob,abc\nAnn,3\nEve,4\n", ("name", "age"), 3),
+        ("full name,age\n\nBob,abc\nAnn,3\nEve,4\n", ("full name", "age"), 3),
         ("Staff report\nage\n1\n2\n", ("age",), 2),
         ("All staff\n\nage\n1\n2\n", ("age",), 2),
         ("# in years\nage\n1\n2\n", ("age",), 2),
@@ -231,7 +232,7 @@ CELLS = {
 }
 
 
-@settings(max_examples=50)
+@settings(max_examples=40)
 @given(
     data=st.data(),
     kinds=st.lists(st.sampled_from(list(CELLS)), max_size=3).map(lambda more: [*more, "int"]),

@@ -155,6 +155,11 @@ def test_exact_types_stay_exact(as_frame, rows):
     ]
 
 
+def test_parquet_names_are_kept_past_nested_columns(tmp_path):
+    pq.write_table(pa.table({"a": [1], "s": [{"x": [1], "y": 2}], "A": [3]}), tmp_path / "t")
+    assert load(tmp_path / "t").names == ("a", "s", "A")
+
+
 def test_untidy_pandas(rows):
     frame = pd.DataFrame({0: [1, "2", [3], 2**100], 1: pd.Categorical(["a", None, "a", "b"])})
     frame.columns, frame.index = [7, 7], [5, 5, 5, 5]

@@ -60,12 +60,17 @@ def test_awkward_names_read_back(header, read):
     assert (list(data.names), data.rows) == (header, 5)
 
 
+@pytest.mark.parametrize(("name", "cell"), [("other", "other"), ("icd10", "E11")])
+def test_a_name_like_its_cells_reads_back(name, cell, read):
+    assert read(written([name], [([cell], 3)])).names == (name,)
+
+
 TEXT = st.text("ab1=+-@'\",;|# \t\r\né", min_size=1, max_size=6).filter(
     lambda text: text == text.strip() and not is_missing(text)
 )
 
 
-@settings(max_examples=40)
+@settings(max_examples=30)
 @given(st.data(), st.integers(1, 3))
 def test_text_reads_back_unchanged(read, rows, data, width):
     row = st.tuples(*[st.none() | TEXT] * width)

@@ -21,6 +21,7 @@ from dpsc_core.errors import InputError
 SQL_MISSING_MARKS = ", ".join(map(literal, sorted(MISSING_MARKS)))
 
 _CENSUS_CELLS = 10_000
+_CHOOSING = "Choosing a row for each person"
 
 
 def group_table(engine: Engine, table: Table, request: Request) -> list[str]:
@@ -124,26 +125,28 @@ def _keep_one_each(engine: Engine, person: int, kept: str, request: Request) -> 
     but splitting one would break the guarantee. For the same reason a row with no id goes.
     """
     key = secrets.token_hex(16) if request.seed is None else f"{request.seed:x}"
-    trimmed = rf"regexp_replace(c{person}, '^[\s\pZ]+|[\s\pZ]+$', '', 'g')"
-    known = f"{trimmed} NOT IN ({SQL_MISSING_MARKS}) AND NOT contains(c{person}, chr(0))"
-    ((nameless,),) = engine.rows(f"SELECT sum(n) FROM grouped WHERE ({known}) IS NOT TRUE")
+    trimmed = r"regexp_replace(cell, '^[\s\pZ]+|[\s\pZ]+$', '', 'g')"
     engine.run(
-        rf"""CREATE OR REPLACE TABLE grouped AS
+        rf"""CREATE OR REPLACE TABLE people AS
         WITH named AS (
-            SELECT regexp_replace(lower({trimmed}), '^0*([0-9]+)(\.0*)?$', '\1') AS id, {kept}, n
-            FROM grouped WHERE {known}
-        ), lined_up AS (
-            SELECT {kept}, n,
-                sum(n) OVER (PARTITION BY id ORDER BY {kept} ROWS UNBOUNDED PRECEDING) AS reach,
-                CAST(
-                    md5_number('{key}:' || id) % CAST(sum(n) OVER (PARTITION BY id) AS UHUGEINT)
-                    AS BIGINT
-                ) AS pick
-            FROM named
+            SELECT cell, n, regexp_replace(lower({trimmed}), '^0*([0-9]+)(\.0*)?$', '\1') AS id
+            FROM ({distinct_cells(person)})
+            WHERE {trimmed} NOT IN ({SQL_MISSING_MARKS}) AND NOT contains(cell, chr(0))
         )
-        SELECT {kept}, count(*) AS n FROM lined_up
-        WHERE reach - n <= pick AND pick < reach GROUP BY ALL""",
-        "Choosing a row for each person",
+        SELECT cell, id, CAST(
+            md5_number('{key}:' || id) % CAST(sum(n) OVER (PARTITION BY id) AS UHUGEINT) AS BIGINT
+        ) AS pick FROM named""",
+        _CHOOSING,
+        until=0.82,
+    )
+    ((nameless,),) = engine.rows(f"SELECT sum(n) FROM grouped ANTI JOIN people ON c{person} = cell")
+    engine.run(
+        f"""CREATE OR REPLACE TABLE grouped AS SELECT {kept}, count(*) AS n FROM (
+            SELECT {kept}, n, pick,
+                sum(n) OVER (PARTITION BY id ORDER BY {kept} ROWS UNBOUNDED PRECEDING) AS reach
+            FROM grouped JOIN people ON c{person} = cell
+        ) WHERE reach - n <= pick AND pick < reach GROUP BY ALL""",
+        _CHOOSING,
         until=0.85,
     )
     if not nameless:

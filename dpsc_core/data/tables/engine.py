@@ -30,7 +30,7 @@ class Engine:
     def __init__(
         self, connection: "DuckDBPyConnection", folder: Path, progress: Progress | None
     ) -> None:
-        self.connection = connection
+        self._connection = connection
         self.folder = folder
         """For copies of the data. Only this user can enter it, and it goes with the engine."""
         self._progress = progress
@@ -45,12 +45,17 @@ class Engine:
     def rows(self, sql: str, *values: object) -> list[tuple[Any, ...]]:
         """Run a quick query."""
         with _plain_errors():
-            return self.connection.execute(sql, values).fetchall()
+            return self._connection.execute(sql, values).fetchall()
 
     def arrays(self, sql: str) -> dict[str, Any]:
         """Run a query, and return its columns, masked where they are NULL."""
         with _plain_errors():
-            return dict(self.connection.execute(sql).fetchnumpy())
+            return dict(self._connection.execute(sql).fetchnumpy())
+
+    def register(self, name: str, frame: object) -> None:
+        """Let queries scan a pandas frame or an Arrow stream under `name`."""
+        with _plain_errors():
+            self._connection.register(name, frame)
 
     def run(self, sql: str, doing: str, until: float) -> None:
         """Run a long statement, moving the reported share towards `until`."""
@@ -60,11 +65,11 @@ class Engine:
             work = pool.submit(self.rows, sql)
             try:
                 while wait([work], _POLL_SECONDS).not_done:
-                    done = max(0.0, self.connection.query_progress()) / 100
+                    done = max(0.0, self._connection.query_progress()) / 100
                     self.report(start + done * (until - start), doing)
             finally:
                 while not work.done():
-                    self.connection.interrupt()
+                    self._connection.interrupt()
                     wait([work], _POLL_SECONDS)
             work.result()
         self.report(until, doing)

@@ -40,7 +40,7 @@ def read_frame(native: Any, columns: Any, *, public: bool, **roles: Any) -> Data
     check_distinct(len(groups))
     with open_engine() as engine:
         is_pandas = groups.implementation.is_pandas()
-        engine.connection.register("frame", groups.to_native() if is_pandas else _Stream(groups))
+        engine.register("frame", groups.to_native() if is_pandas else _Stream(groups))
         table = typed_table(engine, "frame", request.used, Habits())
         table = replace(table, weight=f"c{len(request.used)}")
         return build_dataset(engine, table, request, public=public)
@@ -92,7 +92,7 @@ def _objects_as_text(frame: Any) -> Any:
         return None if is_missing(cell) else str(cell).encode(errors="replace").decode()
 
     for name, dtype in frame.dtypes.items():
-        if dtype.kind in "Oc" and not str(dtype).startswith("str"):
+        if str(dtype).startswith("Sparse") or (dtype.kind in "Oc" and str(dtype)[:3] != "str"):
             cells = [spell(cell) for cell in frame[name].tolist()]
             frame = frame.assign(**{name: cells}).astype({name: "string"})
     return frame
@@ -100,8 +100,8 @@ def _objects_as_text(frame: Any) -> Any:
 
 def _on_grid(cell: nw.Expr, dtype: Any, domain: Domain | None) -> nw.Expr:
     """Move cells to a declared grid or just past its range, where that keeps their keys."""
-    if dtype in (nw.Int128, nw.UInt128):
-        return cell.cast(nw.String)  # Arrow has no such type
+    if str(dtype) in ("Int128", "UInt128", "Float16", "Unknown"):
+        return cell.cast(nw.String)  # DuckDB cannot take these through Arrow
     if domain is None:
         return cell
     if domain.kind == "date" and dtype == nw.Datetime and dtype.time_zone is None:
