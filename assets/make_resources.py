@@ -1,0 +1,51 @@
+"""Make the icon and the example table that the window ships. No row is a real person's."""
+
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QImage, QPainter, QPen
+
+RESOURCES = Path(__file__).parent.parent / "dpsc_gui" / "resources"
+ROWS = 5000
+STEMS = ("Ash", "Birch", "Elm", "Fern", "Hazel", "Oak")
+ENDINGS = ("ford", "bury", "wick", "mere")
+
+
+def write_table() -> None:
+    draw = np.random.default_rng(1)
+    towns = [stem + ending for ending in ENDINGS for stem in STEMS]
+    shares = np.arange(1.0, len(towns) + 1) ** -1.6
+    town = draw.choice(towns, ROWS, p=shares / shares.sum())
+    age = np.clip(18 + draw.gamma(3, 8, ROWS), 18, 95).astype(int)
+    income = draw.lognormal(10.2 + 0.008 * age, 0.4).astype(int) * (draw.random(ROWS) > 0.08)
+    joined = np.datetime64("2024-12-31") - draw.gamma(2, 600, ROWS).astype("timedelta64[D]")
+    owner = np.where(income + draw.normal(0, 7000, ROWS) > 45_000, "yes", "no")
+    lines = [",".join(map(str, row)) for row in zip(age, income, town, joined, owner, strict=True)]
+    text = "\n".join(["age,income,town,joined,owner", *lines, ""])
+    (RESOURCES / "townsfolk.csv").write_bytes(text.encode())
+
+
+def write_icon() -> None:
+    image = QImage(256, 256, QImage.Format.Format_ARGB32)
+    image.fill(Qt.GlobalColor.transparent)
+    painter = QPainter(image)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(QColor("#0b66b0"))
+    painter.drawRoundedRect(QRectF(8, 8, 240, 240), 48, 48)
+    painter.setBrush(QColor(255, 255, 255, 215))
+    for at, height in enumerate((42, 84, 122, 70, 50)):
+        painter.drawRoundedRect(QRectF(40 + 36 * at, 208 - height, 30, height), 5, 5)
+    painter.setPen(
+        QPen(QColor("#ffb92e"), 13, c=Qt.PenCapStyle.RoundCap, j=Qt.PenJoinStyle.RoundJoin)
+    )
+    across = np.linspace(-88, 88, 41)
+    painter.drawPolyline([QPointF(128 + x, 160 - 122 * np.exp(-abs(x) / 45)) for x in across])
+    painter.end()
+    image.save(str(RESOURCES / "icon.png"))
+
+
+if __name__ == "__main__":
+    write_table()
+    write_icon()

@@ -1,0 +1,7 @@
+"""`python -m dpsc_gui`."""
+
+import sys
+
+from dpsc_gui.app import main
+
+sys.exit(main())

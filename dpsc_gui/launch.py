@@ -1,0 +1,91 @@
+"""Start Qt, and run the window until it closes or has been photographed."""
+
+import gc
+import signal
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QBuffer, QEventLoop, QTimer, QtMsgType, qInstallMessageHandler
+from PySide6.QtWidgets import QApplication
+
+import dpsc_core as dpsc
+from dpsc_gui.state import exports
+from dpsc_gui.state.examples import FIRST
+from dpsc_gui.state.jobs import all_idle
+from dpsc_gui.window import TITLE, MainWindow
+
+_SWITCH_SECONDS = 0.0005
+"""Painting takes Python's lock back hundreds of times, and waits this long for a worker each."""
+
+
+def launch(
+    file: Path | None,
+    example: str | None,
+    screenshot: Path | None,
+    cannot_start: Callable[[str], None],
+) -> int:
+    application = start_qt(cannot_start)
+    window = MainWindow()
+    problems: list[str] = []
+    window.session.said.connect(lambda tone, text: problems.extend([text] * (tone == "problem")))
+    sys.excepthook = lambda _kind, error, _trace: window.session.complain(error)
+    window.session.curator_view = screenshot is None
+    if screenshot is None:
+        window.resize(window.size().boundedTo(window.screen().availableSize()))
+    window.show()
+    if file:
+        window.opener.open_path(file, ask=False)
+    else:
+        window.opener.open_example(example or FIRST)
+    gc.freeze()  # what exists by now lives to the end, and need never be searched for cycles
+    try:
+        if screenshot:
+            return _photograph(window, screenshot, file, problems)
+        signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window.close))
+        return application.exec()
+    finally:
+        window.shut_down()
+
+
+def start_qt(cannot_start: Callable[[str], None]) -> QApplication:
+    """Make the application. If Qt finds no display or plugin, `cannot_start` hears what it said."""
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    said: list[str] = []
+
+    def listen(kind: QtMsgType, _context: object, text: str) -> None:
+        said.append(text)
+        if kind == QtMsgType.QtFatalMsg:
+            cannot_start(said[0].strip())
+
+    before = qInstallMessageHandler(listen)
+    application = QApplication.instance() or QApplication([TITLE])
+    qInstallMessageHandler(before)
+    assert isinstance(application, QApplication)
+    application.setStyle("Fusion")
+    return application
+
+
+def settle(window: MainWindow) -> None:
+    """Handle events until no work is left."""
+    loop, timer = QEventLoop(), QTimer(interval=10)
+    timer.timeout.connect(lambda: loop.quit() if all_idle(window) else None)
+    timer.start()
+    loop.exec()
+    timer.stop()
+    QApplication.processEvents()
+
+
+def _photograph(window: MainWindow, path: Path, file: Path | None, problems: list[str]) -> int:
+    settle(window)
+    picture = QBuffer()
+    window.grab().save(picture, "PNG")
+    try:
+        if problems:
+            raise dpsc.InputError(problems[0])
+        exports.check_target(path, [*window.session.inputs, *([file] if file else [])])
+        exports.write_bytes(path, bytes(picture.data().data()))
+    except dpsc.DpscError as error:
+        print(f"dpsc-gui: {error}", file=sys.stderr)
+        return 2
+    return 0

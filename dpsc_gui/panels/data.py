@@ -1,0 +1,101 @@
+"""The left panel: what is open, and which of its columns are in use."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QHeaderView, QMenu, QPushButton, QWidget
+
+from dpsc_gui.panels.activity import Activity
+from dpsc_gui.panels.brushes import Brushes
+from dpsc_gui.panels.columns import ColumnList, LabelChooser
+from dpsc_gui.panels.controls import Note, button, column, row, scrolled
+from dpsc_gui.state.session import Session
+from dpsc_gui.state.sources import FileSource, GeneratedSource, ReleaseSource, with_columns
+from dpsc_gui.state.wording import counted, reworded
+
+
+class DataPanel(QWidget):
+    open_asked = Signal()
+    generate_asked = Signal()
+    draw_asked = Signal(int)
+    options_asked = Signal()
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.open = button("Open…", self.open_asked.emit, "Open a table or a workspace.")
+        self.generate = button("Generate…", self.generate_asked.emit)
+        self.draw = QPushButton("Draw")
+        self.draw.setMenu(menu := QMenu(self.draw))
+        menu.addAction("In one dimension", lambda: self.draw_asked.emit(1))
+        menu.addAction("In two dimensions", lambda: self.draw_asked.emit(2))
+        for each in (self.open, self.generate, self.draw):
+            each.setMinimumWidth(each.fontMetrics().horizontalAdvance(each.text()) + 14)
+        self.title, self.status, self.facts = Note(most=90), Note(), Note(role="faint")
+        self.notices = Note(role="caution", most=700)
+        self.brushes = Brushes(session)
+        self.columns, self.labels = ColumnList(("Column", "Kind")), LabelChooser()
+        self.columns.setMinimumHeight(120)
+        self.columns.header().setStretchLastSection(False)
+        self.columns.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self.columns.setColumnWidth(1, 64)
+        self.options = button("Import options…", self.options_asked.emit)
+        self.activity = Activity(session.loading)
+        body = column(self.title, self.status, self.facts, self.brushes, self.columns, self.labels)
+        body.setStretchFactor(self.columns, 1000)
+        body.addLayout(column(self.options, self.notices))
+        body.addStretch(1)
+        buttons = row(self.open, self.generate, self.draw)
+        self.setLayout(column(Note("DATA", "heading"), buttons, self.activity, scrolled(body)))
+        for each in (self.columns, self.labels, self.options):
+            each.hide()
+        self.columns.picked.connect(self._picked)
+        self.labels.picked.connect(self._picked)
+        session.replaced.connect(self.labels.label.clear)
+        session.data_changed.connect(self._refresh)
+
+    def _refresh(self) -> None:
+        session, opened = self._session, self._session.opened
+        source, data, inspection = opened.source, opened.data, opened.inspection
+        self.title.say(f"{source.title} · {counted(data.rows if data else 0, 'row')}")
+        if session.sensitive:
+            self.status.say("● Sensitive: every run is charged", "caution")
+        else:
+            self.status.say("● Practice data: runs are free", "free")
+        self.facts.say(_recipe(source) if isinstance(source, GeneratedSource) else "")
+        kinds: dict[str, str] = {}
+        if isinstance(source, ReleaseSource):
+            kinds = dict(zip(source.release.names, map(str, source.release.domains), strict=True))
+        elif isinstance(source, FileSource) and inspection:
+            kinds = {each.name: each.domain for each in inspection.columns}
+            if not self.labels.unfinished:
+                given = source.options
+                self.labels.show_label(inspection, given.get("label"), given.get("positive"))
+        if data and kinds:
+            kinds |= dict(zip(data.names, map(str, data.domains), strict=True))
+        self.columns.show_columns(list(kinds.items()), data.names if data else ())
+        self.columns.setVisible(bool(kinds))
+        self.labels.setVisible(inspection is not None)
+        self.options.setVisible(isinstance(source, FileSource))
+        seen = data and (session.curator_view or not data.sensitive)
+        self.notices.say(reworded("\n".join(data.notices)) if data and seen else "")
+
+    def _picked(self) -> None:
+        old, names = self._session.opened.source, self.columns.chosen
+        source = with_columns(old, names)
+        if isinstance(source, FileSource):
+            label, positive = self.labels.chosen
+            if label in names and label == source.options.get("label"):
+                label = positive = None  # the label's own column was clicked
+            elif label in names:
+                others = [item.text(0) for item in self.columns.items if item.text(0) != label]
+                names = [name for name in names if name != label] or others[:1]
+            source = source.with_options(columns=names, label=label, positive=positive)
+        if source != old or self._session.loading.busy:
+            self._session.revise(source)
+
+
+def _recipe(source: GeneratedSource) -> str:
+    noise = f"{source.noise:.0%} of labels flipped" if source.noise else "clean labels"
+    return (
+        f"Keys from {source.domain}, {source.distribution}, with {noise}.\n\n"
+        "The dashed target labels the rows. Drag it in the picture."
+    )

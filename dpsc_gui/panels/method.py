@@ -1,0 +1,173 @@
+"""The right panel: the method, its budget, what to expect, and Run."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QMouseEvent
+from PySide6.QtWidgets import QCheckBox, QPushButton, QSlider, QToolButton, QWidget
+
+import dpsc_core as dpsc
+from dpsc_gui.panels import controls
+from dpsc_gui.panels.activity import Activity
+from dpsc_gui.panels.controls import Note, choice, column, field, form, row, set_text
+from dpsc_gui.panels.parameters import ParameterForm
+from dpsc_gui.state.session import REPEATS, Session
+from dpsc_gui.state.wording import amount, cost, reworded
+
+_NOTCHES = 20
+"""The slider's notches for each factor of ten."""
+_TASKS = {"sanitize": "Sanitize", "list": "Choose from a list"}
+
+
+def task_items() -> list[tuple[str, str]]:
+    tasks = dict.fromkeys(["sanitize", *(method.task for method in dpsc.methods())])
+    return [(_TASKS.get(task, f"Learn a {task}"), task) for task in tasks]
+
+
+class RunButton(QPushButton):
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        """Drop the second click, which would pay for a quick run twice."""
+
+
+class MethodPanel(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.task, self.method = choice(task_items()), choice()
+        self.summary, self.expectation = Note(role="faint"), Note(most=500)
+        self.warnings = Note(role="faint", most=700)
+        self.epsilon = field(hint="The privacy loss. Smaller is more private and less accurate.")
+        self.epsilon.setFixedWidth(58)
+        self.epsilon.setAccessibleName("ε")
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setRange(-3 * _NOTCHES, _NOTCHES)
+        self.slider.setAccessibleName("ε, on a logarithmic scale")
+        self.delta = field(hint="The chance that the bound on ε fails. Pure methods spend none.")
+        self.keep_label = QCheckBox("Release the label too")
+        self.seed = field(placeholder="none", hint="Makes a run repeatable, and so not private.")
+        self.required, self.optional = ParameterForm(), ParameterForm()
+        self._seeding = controls.holder(form(("seed", self.seed)))
+        self._extras = controls.holder(column(self.optional, self._seeding))
+        self.more = QToolButton(text="▸ More options", checkable=False, autoRaise=True)
+        self.run = RunButton("Run")
+        self.run.setProperty("role", "main")
+        self.run_many = controls.button(f"Run {REPEATS} times", session.run_many)
+        self.activity = Activity(session.running)
+        self._lay_out()
+        self._connect()
+
+    def _lay_out(self) -> None:
+        self._extras.hide()
+        body = column(
+            form(("Task", self.task), ("Method", self.method)),
+            self.summary,
+            form(("ε", row(self.epsilon, self.slider)), ("δ", self.delta)),
+            *(self.keep_label, self.required, self.more, self._extras),
+            *(Note("WHAT TO EXPECT", "heading"), self.expectation, self.warnings, None),
+        )
+        parts = (controls.scrolled(body), self.activity, self.run, self.run_many)
+        self.setLayout(column(Note("METHOD", "heading"), *parts))
+
+    def _connect(self) -> None:
+        session = self._session
+        self.task.activated.connect(self._task_picked)
+        self.method.activated.connect(self._method_picked)
+        self.epsilon.textEdited.connect(lambda text: self._change(epsilon=text))
+        self.delta.textEdited.connect(lambda text: self._change(delta=text))
+        self.seed.textEdited.connect(lambda text: self._change(seed=text))
+        self.keep_label.clicked.connect(lambda on: self._change(keep_label=on))
+        self.slider.valueChanged.connect(self._slid)
+        self.required.edited.connect(self._option_edited)
+        self.optional.edited.connect(self._option_edited)
+        self.more.clicked.connect(self._toggle_extras)
+        self.run.clicked.connect(session.run)
+        session.settings_changed.connect(self._show_settings)
+        session.preview_changed.connect(self._show_preview)
+        for signal in (session.history_changed, session.readiness_changed):
+            signal.connect(self._show_preview)
+
+    def _change(self, **changes: Any) -> None:
+        self._session.configure(replace(self._session.settings, **changes))
+
+    def _task_picked(self) -> None:
+        self._session.configure(self._session.settings.with_method(self.task.currentData(), None))
+
+    def _method_picked(self) -> None:
+        settings = self._session.settings
+        self._session.configure(settings.with_method(settings.task, self.method.currentData()))
+
+    def _option_edited(self, name: str, text: str) -> None:
+        self._change(options={**self._session.settings.options, name: text})
+
+    def _slid(self, notch: int) -> None:
+        self._change(epsilon=amount(float(f"{10 ** (notch / _NOTCHES):.2g}")))
+        self._session.run_live()
+
+    def _toggle_extras(self) -> None:
+        self._extras.setVisible(self._extras.isHidden())
+        self.more.setText("▸ More options" if self._extras.isHidden() else "▾ More options")
+
+    def _show_settings(self) -> None:
+        session, settings, data = self._session, self._session.settings, self._session.opened.data
+        controls.select(self.task, settings.task)
+        names = [("default", None), *((m.name, m.name) for m in dpsc.methods(settings.task))]
+        controls.fill(self.method, names, settings.method)
+        for edit, text in zip(
+            (self.epsilon, self.delta, self.seed),
+            (settings.epsilon, settings.delta, settings.seed),
+            strict=True,
+        ):
+            set_text(edit, text)
+        self._move_slider(settings.epsilon)
+        labelled = settings.task == "sanitize" and data is not None and data.labels is not None
+        self.keep_label.setVisible(labelled and settings.entry.takes_label)
+        self.keep_label.setChecked(settings.keep_label)
+        offered = settings.parameters
+        self.required.show_options([p for p in offered if p.default is None], settings.options)
+        self.optional.show_options([p for p in offered if p.default is not None], settings.options)
+        self._seeding.setVisible(not session.sensitive)
+        self.run_many.setVisible(not session.sensitive and settings.task != "sanitize")
+        self._show_preview()
+
+    def _move_slider(self, epsilon: str) -> None:
+        try:
+            notch = round(_NOTCHES * math.log10(float(epsilon)))
+        except (ValueError, OverflowError):
+            return
+        self.slider.blockSignals(True)
+        self.slider.setValue(notch)
+        self.slider.blockSignals(False)
+
+    def _show_preview(self) -> None:
+        session, preview, settings = self._session, self._session.preview, self._session.settings
+        entry = (
+            preview.method if preview and preview.method.task == settings.task else settings.entry
+        )
+        if settings.method is None:
+            self.method.setItemText(0, f"default ({entry.name})")
+        kind = {"pure": "Pure. ", "approximate": "Approximate. "}.get(entry.privacy, "")
+        self.summary.say(kind + entry.summary)
+        self.delta.setPlaceholderText(
+            f"default: {amount(float(preview.cost.delta))}" if preview else ""
+        )
+        if session.obstacle:
+            self.expectation.say(session.obstacle, "problem")
+        elif preview:
+            tone = "caution" if preview.likely_error is None else "news"
+            self.expectation.say(preview.expectation, tone)
+        else:
+            self.expectation.say(
+                "There are no rows yet." if not session.opened.data else "…", "faint"
+            )
+        # The weightiest come last from the core, and first here.
+        warnings = preview.warnings[::-1] if preview else ()
+        weighty = entry.protects != "rows" or any(each.startswith("δ") for each in warnings)
+        self.warnings.say("\n".join(map(reworded, warnings)), "caution" if weighty else "faint")
+        price = (
+            cost(preview.cost) if preview and session.previewed else f"ε {settings.epsilon[:10]}"
+        )
+        self.run.setText(f"Run · spend {price}" if session.sensitive else f"Run · {price}")
+        self.run.setEnabled(session.can_run)
+        self.run_many.setEnabled(session.can_run)

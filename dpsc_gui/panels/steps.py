@@ -1,0 +1,149 @@
+"""The Steps tab: a run's trace as a tree, with a picture for each step."""
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QSplitter, QTreeWidget, QTreeWidgetItem
+
+import dpsc_core as dpsc
+from dpsc_gui.panels.controls import button, column, holder, row, tip
+from dpsc_gui.panels.gauge import Gauge
+from dpsc_gui.panels.pictured import Pictured, Recipe
+from dpsc_gui.panels.scenes import scene_maker, shows_sensitive, truth_allowed
+from dpsc_gui.plots.marks import Figure, message
+from dpsc_gui.plots.steps import step_figure
+from dpsc_gui.plots.view import FigureView
+from dpsc_gui.state.jobs import Lane
+from dpsc_gui.state.records import Record
+from dpsc_gui.state.session import Session
+
+_PLAY_MILLISECONDS = 1400
+_MOST_DEPTH = 6
+_POSITION = Qt.ItemDataRole.UserRole
+
+
+class StepsPanel(Pictured):
+    def __init__(self, session: Session) -> None:
+        super().__init__(FigureView())
+        self._session, self._summing = session, Lane(self)
+        self._record: Record | None = None
+        self._items: list[QTreeWidgetItem] = []
+        self.walk: list[dpsc.Step] = []
+        self.view.setAccessibleName("The step")
+        self.tree = QTreeWidget(headerHidden=True, indentation=11, uniformRowHeights=True)
+        self.tree.setAccessibleName("Steps")
+        self.previous = button("Previous", lambda: self.go(self.position - 1))
+        self.next = button("Next", lambda: self.go(self.position + 1))
+        self.play = button("Play", self._toggle_play)
+        self.gauges = Gauge("ε"), Gauge("δ")
+        self._player = QTimer(self, interval=_PLAY_MILLISECONDS)
+        self._player.timeout.connect(self._advance)
+        self._lay_out()
+        self.tree.currentItemChanged.connect(self._moved)
+        session.concealed.connect(self.forget)
+        session.shown_changed.connect(self.refresh)
+
+    @property
+    def position(self) -> int:
+        item = self.tree.currentItem()
+        return int(item.data(0, _POSITION)) if item else 0
+
+    def go(self, position: int) -> None:
+        if 0 <= position < len(self._items):
+            self.tree.setCurrentItem(self._items[position])
+
+    def recipe(self, *, exporting: bool) -> Recipe:
+        self._follow_session()
+        record, walk, at = self._record, self.walk, self.position
+        if record is None or not walk:
+            return lambda: message("Press Run, and the run's steps appear here.", "No steps yet")
+        scene = scene_maker(self._session, exporting=exporting)
+        scores = record.scores if truth_allowed(self._session, exporting=exporting) else {}
+        return lambda: step_figure(scene(), walk, at, scores)
+
+    def reveals(self) -> bool:
+        session = self._session
+        return bool(session.shown) and shows_sensitive(session) and session.curator_view
+
+    def present(self, figure: Figure, revealing: bool) -> None:
+        super().present(figure, revealing)
+        at = self.position
+        self.previous.setEnabled(at > 0)
+        self.next.setEnabled(at + 1 < len(self.walk))
+        self.play.setEnabled(len(self.walk) > 1)
+        if self._record and self.walk:
+            outcome, step = self._record.outcome, self.walk[at]
+            self._summing.start(
+                lambda _: outcome.trace.spent(through=step),
+                lambda spent: self._show_spent(spent, outcome.spent),
+                self._session.complain,
+            )
+        else:
+            self._show_spent(dpsc.Budget(0), dpsc.Budget(0))
+
+    def _lay_out(self) -> None:
+        for each in (self.previous, self.next, self.play):
+            each.setMinimumWidth(each.fontMetrics().horizontalAdvance(each.text()) + 14)
+        self.detail.setMinimumHeight(2 * self.fontMetrics().lineSpacing() + 2)
+        top = row(self.headline, self.badge)
+        top.setStretch(0, 1)
+        picture = column(top, self.detail, self.view)
+        picture.setStretchFactor(self.view, 1)
+        parts = QSplitter(childrenCollapsible=False)
+        parts.addWidget(
+            holder(column(row(self.previous, self.play, self.next), self.tree, *self.gauges))
+        )
+        parts.addWidget(holder(picture))
+        parts.setStretchFactor(1, 1)
+        parts.setSizes([205, 500])
+        layout = column(parts)
+        layout.setContentsMargins(8, 6, 8, 6)
+        self.setLayout(layout)
+
+    def _follow_session(self) -> None:
+        record = self._session.shown
+        if record is self._record:
+            return
+        at = self.position if record and record.live else 0
+        self._record, self.walk, self._items = record, [], []
+        self._set_playing(False)
+        self.tree.blockSignals(True)
+        self.tree.clear()
+        for step in record.outcome.trace if record else ():
+            self._add(step, self.tree.invisibleRootItem(), 0)
+        self.tree.expandAll()
+        self.go(min(at, len(self.walk) - 1))
+        self.tree.blockSignals(False)
+
+    def _add(self, step: dpsc.Step, parent: QTreeWidgetItem, depth: int) -> None:
+        """Deep recursion is flattened, or its titles would be indented out of sight."""
+        item = QTreeWidgetItem(parent, [step.title])
+        item.setData(0, _POSITION, len(self.walk))
+        item.setToolTip(0, tip(step.title))
+        self.walk.append(step)
+        self._items.append(item)
+        for child in step.children:
+            flat = depth >= _MOST_DEPTH and child.children
+            self._add(child, parent if flat else item, depth + 1)
+
+    def _moved(self) -> None:
+        self.refresh()
+
+    def _show_spent(self, spent: dpsc.Budget, whole: dpsc.Budget) -> None:
+        self.gauges[0].show_amounts(float(f"{spent.epsilon:.4g}"), 0, float(whole.epsilon))
+        self.gauges[1].show_amounts(float(f"{spent.delta:.3g}"), 0, float(whole.delta))
+
+    def _toggle_play(self) -> None:
+        if not self._player.isActive() and self.position + 1 == len(self.walk):
+            self.go(0)
+        self._set_playing(not self._player.isActive())
+
+    def _set_playing(self, playing: bool) -> None:
+        self.play.setText("Pause" if playing else "Play")
+        if playing:  # a long trace goes faster
+            self._player.start(_PLAY_MILLISECONDS // (1 if len(self.walk) < 40 else 5))
+        else:
+            self._player.stop()
+
+    def _advance(self) -> None:
+        self.go(self.position + 1)
+        if self.position + 1 >= len(self.walk) or not self.isVisible():
+            self._set_playing(False)

@@ -1,0 +1,98 @@
+"""Axes for a domain's keys, which may be too wide for a float."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+import dpsc_core as dpsc
+from dpsc_gui.plots.calendar import DAY, calendar_ticks
+from dpsc_gui.plots.scales import Floats, NamedScale, Scale, Tick
+
+Keys = NDArray[Any]
+
+FAR = 30
+"""Coordinates stop this many frames away, where Qt can still draw them."""
+
+
+def key_array(domain: dpsc.Domain, keys: Sequence[int]) -> Keys:
+    """Hold keys, moving any outside the domain to its ends."""
+    last = domain.size - 1
+    inside = [min(max(key, 0), last) for key in keys]
+    return np.array(inside, dtype=np.uint64 if domain.bits <= 64 else object)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class KeyScale(Scale):
+    """A coordinate is a value's distance from `anchor`, in units of `unit` or of 2^`shift` keys."""
+
+    domain: dpsc.Domain
+    anchor: int = field(default=0, repr=False)
+    unit: float = 1.0
+    shift: int = 0
+
+    def unclipped(self, keys: Keys) -> Floats:
+        if not self.shift:
+            with np.errstate(over="ignore"):
+                return self.domain.offsets(keys, self.anchor) / self.unit
+        far, fine = 1 << 200, self.shift - 64
+        gaps = (max(-far, min(far, (key - self.anchor) >> fine)) for key in keys.tolist())
+        return np.fromiter(map(float, gaps), np.float64, len(keys)) / 2.0**64
+
+    def place(self, keys: Keys) -> Floats:
+        """Return the coordinates of rows."""
+        reach = FAR * (self.high - self.low)
+        return np.clip(self.unclipped(keys), self.low - reach, self.high + reach)
+
+    def before(self, keys: Sequence[int]) -> Floats:
+        """Return the coordinates of the gaps just below some keys."""
+        return self.place(key_array(self.domain, keys)) - self.grain / 2
+
+    def after(self, keys: Sequence[int]) -> Floats:
+        return self.place(key_array(self.domain, keys)) + self.grain / 2
+
+    def key_at(self, coordinate: float) -> int:
+        """Return the key nearest to a coordinate."""
+        domain = self.domain
+        if domain.kind == "float":
+            return domain.key(domain.value(self.anchor) + coordinate * self.unit)
+        if self.shift:
+            gap = round(coordinate * 2.0**64) << self.shift - 64
+        else:
+            gap = round(coordinate / self.grain)
+        return min(max(self.anchor + gap, 0), domain.size - 1)
+
+    def ticks(self, low: float, high: float, most: int) -> list[Tick]:
+        kind = self.domain.kind
+        if kind not in ("date", "datetime", "time"):
+            return super().ticks(low, high, most)
+        seconds = DAY if kind == "date" else 1
+        start = (self.anchor - self.domain.origin) * self.grain
+        ticks = calendar_ticks((start + low) * seconds, (start + high) * seconds, most, kind)
+        return [(at / seconds - start, text) for at, text in ticks]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class TextScale(KeyScale, NamedScale):
+    """Some values of a text column, side by side in order. Other rows have no place."""
+
+    keys: tuple[int, ...] = field(repr=False)
+
+    def place(self, keys: Keys) -> Floats:
+        ranks = {key: float(at) for at, key in enumerate(self.keys)}
+        return np.fromiter((ranks.get(key, math.nan) for key in keys.tolist()), np.float64)
+
+    def before(self, keys: Sequence[int]) -> Floats:
+        return np.array([sum(own < key for own in self.keys) - 0.5 for key in keys])
+
+    def after(self, keys: Sequence[int]) -> Floats:
+        return self.before([key + 1 for key in keys])
+
+    def edges(self, bins: int, low: float | None = None, high: float | None = None) -> Floats:
+        return np.arange(max(len(self.keys), 1) + 1) - 0.5
+
+    def ticks(self, low: float, high: float, most: int) -> list[Tick]:
+        return NamedScale.ticks(self, low, high, most)

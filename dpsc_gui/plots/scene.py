@@ -1,0 +1,92 @@
+"""What a picture is drawn from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+import dpsc_core as dpsc
+from dpsc_gui.plots.framing import frame
+from dpsc_gui.plots.keys import KeyScale
+from dpsc_gui.plots.scales import Floats
+from dpsc_gui.state.settings import Outcome
+from dpsc_gui.state.sources import DrawnSource
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """With no `truth`, a scene holds released values only, and so does every picture of it."""
+
+    outcome: Outcome | None = None
+    truth: dpsc.Dataset | None = None
+    target: dpsc.Hypothesis | None = None
+    repeats: Sequence[dpsc.Hypothesis] = ()
+    drawing: DrawnSource | None = None
+    axes: tuple[int, int | None] = (0, None)
+    """The columns to put along x and y."""
+    pairs: bool = False
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        known = self.outcome or self.truth
+        return known.names if known else ()
+
+    @property
+    def domains(self) -> tuple[dpsc.Domain, ...]:
+        known = self.outcome or self.truth
+        return known.domains if known else ()
+
+    @property
+    def rule(self) -> dpsc.Hypothesis | None:
+        return self.outcome.hypothesis if isinstance(self.outcome, dpsc.Result) else None
+
+    @property
+    def released(self) -> dpsc.Dataset | None:
+        return self.outcome.to_dataset() if isinstance(self.outcome, dpsc.Release) else None
+
+    @cached_property
+    def mistakes(self) -> NDArray[np.bool_]:
+        """Which of the true rows the rule labels wrongly."""
+        truth, rule = self.truth, self.rule
+        if truth is None or truth.labels is None or rule is None or self.outcome is None:
+            return np.zeros(0 if truth is None else len(truth.counts), dtype=bool)
+        wrong = rule.covers(*(column.keys for column in truth.columns)) != (truth.labels == 1)
+        for column in truth.columns:
+            wrong &= ~column.missing
+        return np.asarray(wrong & (truth.labels >= 0) & (not self.outcome.declined))
+
+    def scale(self, at: int, marked: Sequence[int] = ()) -> KeyScale:
+        """Frame a column by the true rows if they may be seen, and else by what was released."""
+        tables = [table for table in (self.truth, self.released) if table is not None]
+        rows = [(t.columns[at].keys[present(t, at)], t.counts[present(t, at)]) for t in tables]
+        own = keys_of(self.rule, at) if self.target is None else []  # a drag needs a still frame
+        return frame(self.names[at], self.domains[at], rows, [*own, *marked])
+
+    def with_rule(self, rule: dpsc.Hypothesis) -> "Scene":
+        """Show a learner's rule as it stood part of the way through."""
+        if not isinstance(self.outcome, dpsc.Result):
+            return self
+        return replace(self, outcome=replace(self.outcome, hypothesis=rule), repeats=())
+
+
+def present(data: dpsc.Dataset, *columns: int) -> NDArray[Any]:
+    """Pick the rows that have a value in each of some columns."""
+    return np.asarray(~np.logical_or.reduce([data.columns[at].missing for at in columns]))
+
+
+def placed(data: dpsc.Dataset, at: int, scale: KeyScale) -> Floats:
+    """Return the rows' coordinates on a column, with NaN for those that have none."""
+    column = data.columns[at]
+    return np.where(column.missing, np.nan, scale.place(column.keys))
+
+
+def keys_of(rule: dpsc.Hypothesis | None, at: int) -> list[int]:
+    """List the keys that define a rule on one column."""
+    if isinstance(rule, dpsc.Threshold):
+        return [rule.key]
+    if isinstance(rule, dpsc.KPoint):
+        return list(rule.keys)
+    return [rule.low_keys[at], rule.high_keys[at]] if isinstance(rule, dpsc.Rectangle) else []

@@ -1,0 +1,1 @@
+"""What is open and what has run. Nothing here is a widget."""

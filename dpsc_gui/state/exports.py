@@ -1,0 +1,90 @@
+"""Write a result to a file. Each writer is handed the outcome, and none the curator's view."""
+
+import json
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import dpsc_core as dpsc
+from dpsc_gui.state.records import Record
+
+
+@dataclass(frozen=True)
+class Format:
+    """One entry of the Export menu."""
+
+    name: str
+    title: str
+    suffix: str
+    kinds: tuple[type, ...]
+    """The outcomes that it takes."""
+    write: Callable[[Record, Path], None]
+
+
+def check_target(path: Path, inputs: Iterable[Path]) -> None:
+    """Refuse to replace a file that was read, or a ledger."""
+    target = path.resolve()
+    ledgers = (dpsc.data_folder() / "ledgers").resolve()
+    if target.suffix == ".ledger" or ledgers in target.parents:
+        raise dpsc.StorageError(f'"{path}" is a name kept for ledgers. Choose another.')
+    for other in inputs:
+        same = target.exists() and other.exists() and target.samefile(other)
+        if same or target == other.resolve():
+            raise dpsc.StorageError(
+                f'Writing "{path.name}" would replace "{other}", which is an input or a ledger. '
+                "Choose another name."
+            )
+
+
+def export(form: Format, record: Record, path: Path, inputs: Iterable[Path]) -> None:
+    """Write `record` in one of `FORMATS`."""
+    protected = [*inputs, *_files_of(record)]
+    check_target(path, protected)
+    if form.suffix == "csv":
+        check_target(path.with_name(f"{path.name}.json"), protected)
+    form.write(record, path)
+
+
+def write_bytes(path: Path, content: bytes) -> None:
+    with dpsc.write_whole(path) as file:
+        file.write(content)
+
+
+def _files_of(record: Record) -> list[Path]:
+    named = (getattr(record.source, "path", None), record.settings.options.get("unlabelled"))
+    return [Path(path) for path in named if path]
+
+
+def _table(*, histogram: bool) -> Callable[[Record, Path], None]:
+    def write(record: Record, path: Path) -> None:
+        if isinstance(record.outcome, dpsc.Release):
+            record.outcome.to_csv(path, histogram=histogram)
+
+    return write
+
+
+def _rule(record: Record, path: Path) -> None:
+    write_bytes(path, json.dumps(record.outcome.to_dict(), indent=2).encode() + b"\n")
+
+
+def _report(record: Record, path: Path) -> None:
+    write_bytes(path, dpsc.report_html(record.outcome).encode(errors="replace"))
+
+
+def _script(record: Record, path: Path) -> None:
+    data = record.truth()
+    if data is None:
+        raise dpsc.InputError("The script needs this result's data, which has moved or changed.")
+    unlabelled = record.settings.arguments(data).get("unlabelled")
+    text = dpsc.script(record.outcome, data, ledger=record.ledger, unlabelled=unlabelled)
+    write_bytes(path, text.encode())
+
+
+_EITHER = (dpsc.Result, dpsc.Release)
+FORMATS = (
+    Format("sanitized", "Sanitized rows as CSV", "csv", (dpsc.Release,), _table(histogram=False)),
+    Format("histogram", "Histogram as CSV", "csv", (dpsc.Release,), _table(histogram=True)),
+    Format("rule", "Rule as JSON", "json", (dpsc.Result,), _rule),
+    Format("report", "Report as HTML", "html", _EITHER, _report),
+    Format("repeat", "Python script", "py", _EITHER, _script),
+)

@@ -1,0 +1,47 @@
+"""Read a source with all that the window shows of it. This runs off the interface thread."""
+
+from dataclasses import dataclass
+
+import dpsc_core as dpsc
+from dpsc_gui.state.account import Account, read_account
+from dpsc_gui.state.jobs import Progress
+from dpsc_gui.state.sources import FileSource, Source, first_column
+
+
+@dataclass(frozen=True)
+class Opened:
+    """The open data."""
+
+    source: Source
+    data: dpsc.Dataset | None = None
+    """None for an empty drawing, or for a workspace's file that cannot be read."""
+    target: dpsc.Hypothesis | None = None
+    inspection: dpsc.Inspection | None = None
+
+
+def open_source(
+    source: Source, inspection: dpsc.Inspection | None, progress: Progress
+) -> tuple[Opened, Account | None]:
+    """Read the data and, if it is sensitive, its ledger."""
+    if not isinstance(source, FileSource):
+        return Opened(source, *source.read(progress)), None
+    before = _stamp(source)
+    inspection = inspection or source.inspect(progress)
+    if "columns" not in source.options:
+        source = source.with_options(columns=first_column(inspection))
+    data = source.read(progress).data
+    account = None
+    if data is not None and data.sensitive:
+        progress(1, "Finding the ledger")
+        account = read_account(dpsc.ledger_for(data))
+        if _stamp(source) != before:  # the ledger found would be that of other rows
+            raise dpsc.InputError(f"{source.title} changed while it was read. Open it again.")
+    return Opened(source, data, None, inspection), account
+
+
+def _stamp(source: FileSource) -> tuple[int, int] | None:
+    try:
+        status = source.path.stat()
+    except OSError:
+        return None
+    return status.st_size, status.st_mtime_ns

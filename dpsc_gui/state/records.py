@@ -1,0 +1,51 @@
+"""A finished run, with what is needed to bring it back."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import datetime
+
+import dpsc_core as dpsc
+from dpsc_gui.state.settings import Outcome, Scores, Settings
+from dpsc_gui.state.sources import Source, is_sensitive
+
+
+@dataclass(eq=False)
+class Record:
+    """`data` and `scores` are the curator's view. Only `outcome` may leave a sensitive source."""
+
+    outcome: Outcome
+    source: Source
+    settings: Settings
+    time: datetime
+    entry: int | None = None
+    """Its place in the ledger that was charged."""
+    data: dpsc.Dataset | None = None
+    scores: Scores = field(default_factory=dict)
+    ledger: dpsc.Ledger | None = None
+    """The ledger that was charged, if the user chose it."""
+    live: bool = False
+    """Made by a drag, so the next such run takes its place."""
+    kept: bool = False
+    """Whether it has been exported or saved."""
+
+    @property
+    def sensitive(self) -> bool:
+        return is_sensitive(self.source)
+
+    @property
+    def description(self) -> str:
+        outcome = self.outcome
+        return f"{outcome.task} by {outcome.method}: {', '.join(outcome.names)}"
+
+    def truth(self) -> dpsc.Dataset | None:
+        """Return the data that was run on, reading it again if need be; None if it is gone."""
+        if self.data is None:
+            with suppress(dpsc.DpscError):
+                self.attach(self.source.read().data)
+        return self.data
+
+    def attach(self, data: dpsc.Dataset | None) -> None:
+        """Take `data` as what was run on, if its public facts agree."""
+        facts = (self.outcome.names, self.outcome.domains, self.outcome.rows)
+        if data is not None and (data.names, data.domains, data.rows) == facts:
+            self.data = data

@@ -1,0 +1,359 @@
+"""The open data, the settings, and the runs made. Views subscribe to its signals."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import UTC, datetime
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+
+import dpsc_core as dpsc
+from dpsc_gui.state import account as accounts
+from dpsc_gui.state.account import Account
+from dpsc_gui.state.jobs import Lane, Output, Progress
+from dpsc_gui.state.opening import Opened, open_source
+from dpsc_gui.state.records import Record
+from dpsc_gui.state.settings import Scores, Settings
+from dpsc_gui.state.sources import DrawnSource, FileSource, GeneratedSource, Source, is_sensitive
+from dpsc_gui.state.wording import explain
+
+REPEATS = 100
+_RECORDS_WITH_SCORES = 8
+_MOST_PRACTICE_RECORDS = 200
+
+
+class Session(QObject):
+    """On sensitive data, `run` is the only thing here that spends budget."""
+
+    replaced = Signal()
+    """Other data was opened, as against a change to the same data."""
+    concealed = Signal()
+    """Pictures of what was on show must go at once."""
+    readiness_changed = Signal()
+    data_changed = Signal()
+    settings_changed = Signal()
+    preview_changed = Signal()
+    shown_changed = Signal()
+    history_changed = Signal()
+    said = Signal(str, str)
+    """A message, after its tone: `problem` or `news`."""
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.opened = Opened(DrawnSource(1))
+        self.account: Account | None = None
+        self.settings = Settings()
+        self.preview: dpsc.Preview | None = None
+        self.previewed = False
+        """Whether `preview` and `refusal` are those of the present settings."""
+        self.refusal = ""
+        self.records: list[Record] = []
+        self.shown: Record | None = None
+        self.repeats: tuple[dpsc.Hypothesis, ...] = ()
+        self.curator_view = True
+        self.inputs: set[Path] = set()
+        """The files read and the ledgers charged, which no export may replace."""
+        self._paid: dict[Path, list[Record]] = {}
+        self.loading, self.running = Lane(self), Lane(self)
+        self._previewing, self._accounting, self._amending = Lane(self), Lane(self), Lane(self)
+        for lane in (self.loading, self.running, self._amending):
+            lane.busy_changed.connect(self.readiness_changed)
+        self._amending.busy_changed.connect(self.refresh_account)  # a read may have crossed it
+
+    @property
+    def sensitive(self) -> bool:
+        return is_sensitive(self.opened.source)
+
+    @property
+    def obstacle(self) -> str:
+        """Why the settings cannot be run, as far as is known yet."""
+        cost = self.preview.cost if self.preview and self.previewed else None
+        return (self.account.obstacle(cost) if self.account else "") or self.refusal
+
+    @property
+    def can_run(self) -> bool:
+        waiting = self.running.busy or self.loading.busy or self._amending.busy
+        return self.opened.data is not None and not self.obstacle and not waiting
+
+    @property
+    def unkept(self) -> list[Record]:
+        """The results that were paid for, and have been neither exported nor saved."""
+        paid = (record for records in self._paid.values() for record in records)
+        return [record for record in paid if not record.kept and not record.outcome.declined]
+
+    def complain(self, error: BaseException) -> None:
+        self.said.emit("news" if isinstance(error, dpsc.Cancelled) else "problem", explain(error))
+
+    def refuses_changes(self) -> bool:
+        """Say so if changing the data now would throw away a run that is being paid for."""
+        if spending := self.sensitive and self.running.busy:
+            self.said.emit("problem", "A run is under way. Wait for it, or cancel it, first.")
+        return spending
+
+    def open(self, source: Source, then: Callable[[], None] | None = None) -> None:
+        """Replace the data."""
+
+        def done(found: tuple[Opened, Account | None]) -> None:
+            self.adopt(*found)
+            if then:
+                then()
+
+        self.load(lambda progress: open_source(source, None, progress), done)
+
+    def revise(self, source: Source) -> None:
+        """Change the columns or the label of the open data, and keep its history."""
+        known = self.opened.inspection
+        self.load(lambda tick: open_source(source, known, tick), lambda got: self._revised(*got))
+
+    def retarget(self, target: dpsc.Hypothesis) -> None:
+        """Label generated rows by another target. A result on show is made again with them."""
+        old, settings = self.opened.source, self.settings
+        if not isinstance(old, GeneratedSource) or self.loading.busy:
+            return
+        source, rerun = replace(old, target=target.to_dict()), self.shown and not self.refusal
+
+        def work(progress: Progress) -> tuple[Opened, Record | None]:
+            opened, scores = Opened(source, *source.read()), Scores()
+            if not rerun or opened.data is None:
+                return opened, None
+            outcome = settings.run(opened.data, None, progress, scores)
+            made = Record(outcome, source, settings, _now(), None, opened.data, scores, live=True)
+            return opened, made
+
+        def done(found: tuple[Opened, Record | None]) -> None:
+            self.opened, record = found
+            if record:
+                self._add(record)
+            else:
+                self.show(None)
+
+        self.running.start(work, done, self.complain, supersede=False)
+
+    def redraw(self, drawing: DrawnSource) -> None:
+        """Take a drawing at once: it is small, and the next dab builds on it."""
+        self.running.abandon()
+        self._revised(Opened(drawing, drawing.read().data), None)
+
+    def load(self, work: Callable[[Progress], Output], done: Callable[[Output], None]) -> None:
+        """Read data in the background."""
+
+        def failed(error: Exception) -> None:
+            self.data_changed.emit()  # controls go back to what is really open
+            self.complain(error)
+
+        if self.refuses_changes():
+            self.data_changed.emit()
+        else:
+            self.running.abandon()
+            self.loading.start(work, done, failed)
+
+    def adopt(self, opened: Opened, account: Account | None) -> None:
+        """Make `opened` the data, with a history of its own."""
+        self.running.abandon()
+        self._accounting.abandon()
+        self.records = self._paid.setdefault(account.own.path, []) if account else []
+        self.opened, self.account, self.shown, self.repeats = opened, account, None, ()
+        settings = replace(self.settings, seed="").with_method("sanitize", None)
+        if opened.data is not None:
+            settings = settings.suited_to(opened.data, learn=True)
+        elif isinstance(opened.source, DrawnSource):
+            task = "threshold" if opened.source.dimensions == 1 else "rectangle"
+            settings = settings.with_method(task, None)
+        if isinstance(opened.source, GeneratedSource):
+            settings = settings.with_method(opened.source.concept, None)
+        self.concealed.emit()
+        self.replaced.emit()
+        self._announce(settings)
+
+    def configure(self, settings: Settings) -> None:
+        """Change the settings, and work out what they would cost and give."""
+        self.settings, self.previewed, self.refusal, data = settings, False, "", self.opened.data
+        self.settings_changed.emit()
+        if data is None:
+            self._previewing.abandon()
+            self._previewed(None, "")
+        else:
+            self._previewing.start(
+                lambda _: settings.preview(data),
+                lambda preview: self._previewed(preview, ""),
+                lambda error: self._previewed(None, explain(error)),
+            )
+
+    def run(self) -> None:
+        """Make the run that the settings describe, and charge it if the data is sensitive."""
+        if self.can_run:
+            self._start(live=False)
+
+    def run_live(self) -> None:
+        """Run again as a control is dragged. On sensitive data this does nothing."""
+        if not self.sensitive and not self.loading.busy:
+            self._start(live=True)
+
+    def run_example(self) -> None:
+        """Make an example's first run. On sensitive data this does nothing."""
+        if not self.sensitive:
+            self._start(live=False)
+
+    def run_many(self) -> None:
+        """Learn many times over, to show the spread. On sensitive data this does nothing."""
+        data, settings = self.opened.data, replace(self.settings, seed="")
+        if data is None or data.sensitive or not self.can_run or settings.task == "sanitize":
+            return
+        source = self.opened.source
+
+        def work(progress: Progress) -> tuple[Record, tuple[dpsc.Hypothesis, ...]]:
+            rules = []
+            for at in range(REPEATS):
+
+                def tick(_share: float, _step: str, at: int = at) -> None:
+                    progress(at / REPEATS, f"Run {at + 1} of {REPEATS}")
+
+                scores: Scores = {}
+                result = settings.run(data, None, tick, scores)
+                if isinstance(result, dpsc.Result):
+                    rules.append(result.hypothesis)
+            return Record(result, source, settings, _now(), None, data, scores), tuple(rules)
+
+        self.running.start(work, lambda found: self._add(*found), self.complain)
+
+    def show(self, record: Record | None) -> None:
+        """Bring a result back."""
+        self.shown, self.repeats = record, ()
+        self.shown_changed.emit()
+
+    def restore(self, records: list[Record], shown: Record | None) -> None:
+        """Add a workspace's results to the history. No ledger is touched."""
+        known = {(each.entry, each.time): each for each in self.records}
+        self.records += [each for each in records if (each.entry, each.time) not in known]
+        self.history_changed.emit()
+        self.show(known.get((shown.entry, shown.time), shown) if shown else None)
+
+    def set_curator_view(self, visible: bool) -> None:
+        self.curator_view = visible
+        self.concealed.emit()
+        self.data_changed.emit()
+        self.shown_changed.emit()
+
+    def refresh_account(self) -> None:
+        """Read the ledger again: another program may have charged it."""
+        self._update_account(self._accounting, lambda account: accounts.read_account(account.own))
+
+    def set_limit(self, limit: dpsc.Budget | None) -> None:
+        def change(account: Account) -> Account:
+            if account.ledger:
+                account.ledger.set_limit(limit)
+            return accounts.read_account(account.own)
+
+        self._update_account(self._amending, change)
+
+    def choose_ledger(self, path: Path | None) -> None:
+        self._update_account(self._amending, lambda old: accounts.choose_ledger(old.own, path))
+
+    def _update_account(self, lane: Lane, change: Callable[[Account], Account]) -> None:
+        if account := self.account:
+            lane.start(lambda _: change(account), self._accounted, self.complain, supersede=False)
+
+    def _accounted(self, account: Account) -> None:
+        if self.account and self.account.own.path == account.own.path:
+            self.account = account
+            self._protect()
+            self.history_changed.emit()
+
+    def _revised(self, opened: Opened, account: Account | None) -> None:
+        old, before = self.opened.data, self.account
+        if (before and before.own.path) != (account and account.own.path):
+            self.adopt(opened, account)
+            if before and account:
+                self.said.emit(
+                    "problem",
+                    "The file has changed, so its content now finds another ledger. If it holds "
+                    "the same people, choose the earlier one under Ledger.",
+                )
+            return
+        self.opened, self.account, self.shown, self.repeats = opened, account, None, ()
+        settings = self.settings
+        if opened.data is not None and old is not None:
+            newly_labelled = old.labels is None and opened.data.labels is not None
+            learn = newly_labelled or settings.task != "sanitize"
+            settings = settings.suited_to(opened.data, learn=learn)
+        self._announce(settings)
+
+    def _announce(self, settings: Settings) -> None:
+        self._protect()
+        self.preview = None
+        self.data_changed.emit()
+        self.configure(settings)
+        self.history_changed.emit()
+        self.shown_changed.emit()
+
+    def _protect(self) -> None:
+        if isinstance(self.opened.source, FileSource):
+            self.inputs.add(self.opened.source.path)
+        if self.account and self.account.ledger:
+            self.inputs |= {self.account.ledger.path, self.account.own.path}
+
+    def _previewed(self, preview: dpsc.Preview | None, refusal: str) -> None:
+        self.preview, self.refusal, self.previewed = preview, refusal, True
+        self.preview_changed.emit()
+
+    def _start(self, *, live: bool) -> None:
+        data, source, settings = self.opened.data, self.opened.source, self.settings
+        own = self.account.own if self.account else None
+        if data is None:
+            return
+        charged = threading.Event()
+
+        def work(progress: Progress) -> Record:
+            account = accounts.read_account(own) if own else None
+            if account and account.problem:
+                raise dpsc.StorageError(account.problem)
+
+            def tick(share: float, what: str) -> None:
+                if share and account:  # steps begin only after the charge
+                    charged.set()
+                progress(share, what)
+
+            scores: Scores = {}
+            outcome = settings.run(data, account and account.ledger, tick, scores)
+            record = Record(outcome, source, settings, _now(), None, data, scores, live=live)
+            return _entered(record, account) if account else record
+
+        def failed(error: Exception) -> None:
+            self.refresh_account()
+            if charged.is_set():
+                self.said.emit("problem", f"{explain(error)} The run's budget stays spent.")
+            elif not live:
+                self.complain(error)
+
+        self.running.start(work, self._add, failed, supersede=not live)
+
+    def _add(self, record: Record, repeats: tuple[dpsc.Hypothesis, ...] = ()) -> None:
+        if record.live and self.records and self.records[-1].live:
+            self.records.pop()
+        self.records.append(record)
+        for old in self.records[:-_RECORDS_WITH_SCORES]:
+            old.scores = {}
+        if not record.sensitive:
+            del self.records[:-_MOST_PRACTICE_RECORDS]
+        self.shown, self.repeats = record, repeats
+        if record.sensitive:
+            self.refresh_account()
+        else:
+            self.history_changed.emit()
+        self.shown_changed.emit()
+
+
+def _now() -> datetime:
+    return datetime.now(UTC)
+
+
+def _entered(record: Record, before: Account) -> Record:
+    """Find a run's own line in the ledger, which other programs may be writing too."""
+    charges = accounts.read_account(before.own).charges
+    record.ledger = before.chosen
+    for at, charge in enumerate(charges[len(before.charges) :], len(before.charges)):
+        if (charge.description, charge.budget) == (record.description, record.outcome.spent):
+            record.entry, record.time = at, charge.time
+            break
+    return record

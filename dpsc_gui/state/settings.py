@@ -1,0 +1,139 @@
+"""The run that the form describes, as the user typed it."""
+
+import filecmp
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import dpsc_core as dpsc
+from dpsc_gui.state.jobs import Progress
+
+Outcome = dpsc.Result | dpsc.Release
+Scores = dict[dpsc.Step, dpsc.Steps]
+
+AIMS = tuple(
+    next(p for method in dpsc.methods() for p in method.parameters if p.name == name)
+    for name in ("alpha", "beta")
+)
+"""The parameters that every method takes."""
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Numbers stay text, so that the core reads them as exact decimals. Blank means default."""
+
+    task: str = "threshold"
+    method: str | None = None
+    epsilon: str = "1"
+    delta: str = ""
+    options: Mapping[str, str] = field(default_factory=dict)
+    keep_label: bool = False
+    seed: str = ""
+
+    @property
+    def entry(self) -> dpsc.Method:
+        """The catalog's entry for the method, or for the task's default."""
+        offered = dpsc.methods(self.task)
+        return next((each for each in offered if each.name == self.method), offered[0])
+
+    @property
+    def parameters(self) -> tuple[dpsc.Parameter, ...]:
+        return tuple({each.name: each for each in (*self.entry.parameters, *AIMS)}.values())
+
+    def with_method(self, task: str, method: str | None) -> "Settings":
+        """Change the method. Its own options go, since the next may read them otherwise."""
+        aims = {aim.name: self.options[aim.name] for aim in AIMS if aim.name in self.options}
+        return replace(self, task=task, method=method, options=aims)
+
+    def suited_to(self, data: dpsc.Dataset, *, learn: bool) -> "Settings":
+        """Keep the task if it is of the right sort and takes this data, else pick one that does."""
+        width = len(data.columns)
+        if not learn or data.labels is None:
+            task = "sanitize"
+        elif self.task != "sanitize" and width <= dpsc.methods(self.task)[0].most_columns:
+            task = self.task
+        elif width > 1:
+            task = "rectangle"
+        else:
+            task = "point" if data.domains[0].kind == "text" else "threshold"
+        return self if task == self.task else self.with_method(task, None)
+
+    def arguments(self, data: dpsc.Dataset) -> dict[str, Any]:
+        """Return the keywords that `preview`, `learn` and `sanitize` share. It may read a file."""
+        given: dict[str, Any] = {
+            "method": self.method,
+            "epsilon": self.epsilon,
+            "delta": self.delta.strip() or None,
+        }
+        if self.task == "sanitize":
+            wanted = self.keep_label and data.labels is not None
+            given["keep_label"] = wanted and self.entry.takes_label
+        for parameter in self.parameters:
+            text = self.options.get(parameter.name, "").strip()
+            if parameter.kind == "dataset":
+                given[parameter.name] = _public_rows(text, data)
+            elif parameter.kind == "concepts":
+                given[parameter.name] = _rules(text)
+            elif text:
+                given[parameter.name] = text
+        return given
+
+    def seed_for(self, data: dpsc.Dataset) -> int | None:
+        """Read the seed, which sensitive data never gets."""
+        text = self.seed.strip()
+        if data.sensitive or not text:
+            return None
+        if not text.isdecimal() or len(text) > 30:
+            raise dpsc.InputError("The seed must be a whole number, 0 or more, or left blank.")
+        return int(text)
+
+    def preview(self, data: dpsc.Dataset) -> dpsc.Preview:
+        self.seed_for(data)
+        return dpsc.preview(data, self.task, **self.arguments(data))
+
+    def run(
+        self,
+        data: dpsc.Dataset,
+        ledger: dpsc.Ledger | None,
+        progress: Progress,
+        scores: Scores | None = None,
+    ) -> Outcome:
+        """Make the run. Every run of the window passes here, and none on sensitive data is free."""
+        if data.sensitive and ledger is None:
+            raise dpsc.InputError("Sensitive data needs a ledger to charge. Choose one below.")
+        given = self.arguments(data)
+        given |= {"ledger": ledger, "seed": self.seed_for(data), "curator_view": scores}
+        if self.task == "sanitize":
+            return dpsc.sanitize(data, progress=progress, **given)
+        return dpsc.learn(data, self.task, progress=progress, **given)
+
+
+def _rules(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        raise dpsc.InputError(
+            'Write the candidates as a JSON list of rules, such as [{"cut": 40, "positive": '
+            '"above"}, {"value": 7}], or [{"low": [1, 2], "high": [3, 4]}] for two columns.'
+        ) from None
+
+
+def _public_rows(path: str, data: dpsc.Dataset) -> dpsc.Dataset:
+    if not path:
+        if data.sensitive:
+            raise dpsc.InputError("Choose a file of public, unlabelled rows with the same columns.")
+        return data
+    domains = dict(zip(data.names, data.domains, strict=True))
+    own = data.source.path if data.source else None
+    try:
+        same = data.sensitive and own is not None and filecmp.cmp(own, path, shallow=False)
+    except OSError:
+        same = False  # `load` says why the file cannot be read
+    if same:
+        raise dpsc.InputError(
+            "That is the sensitive file itself. Unlabelled rows get no protection, so choose a "
+            "file that is really public."
+        )
+    return dpsc.load(Path(path), data.names, domains=domains, public=True)

@@ -1,0 +1,48 @@
+"""Say errors and amounts in the window's terms."""
+
+import re
+
+import dpsc_core as dpsc
+
+_FOR_THE_WINDOW = (
+    (r"To declare it: --domain .*?domains= in Python\.", "Declare it under Import options."),
+    (r" \(--[a-z-]+\)", ""),
+    (r"Name a ledger with --ledger, or set", "Set"),
+)
+
+
+def reworded(message: str) -> str:
+    """Replace a message's advice for the command line."""
+    for pattern, replacement in _FOR_THE_WINDOW:
+        message = re.sub(pattern, replacement, message)
+    return message
+
+
+def explain(error: BaseException) -> str:
+    """Say what went wrong, with no traceback."""
+    if isinstance(error, dpsc.Cancelled):
+        return "Cancelled."
+    if isinstance(error, dpsc.DpscError):
+        return reworded(str(error))
+    if isinstance(error, MemoryError):
+        return "There is not enough memory for that. Try fewer columns, or a coarser domain."
+    return (
+        f"The program met a fault of its own ({type(error).__name__}: {str(error)[:200]}). "
+        "Save your workspace, and please report what you were doing."
+    )
+
+
+def amount(number: float) -> str:
+    """Write an ε or a δ briefly."""
+    return re.sub(r"e([+-])0", r"e\1", f"{number:.6g}")
+
+
+def cost(budget: dpsc.Budget) -> str:
+    """Write a budget briefly, leaving out a δ of zero."""
+    delta = f", δ {amount(float(budget.delta))}" if budget.delta else ""
+    return f"ε {amount(float(budget.epsilon))}{delta}"
+
+
+def counted(number: int, noun: str) -> str:
+    """Write "1 row" or "2,000 rows"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
