@@ -58,12 +58,17 @@ def start_qt(cannot_start: Callable[[str], None]) -> QApplication:
         if kind == QtMsgType.QtFatalMsg:
             cannot_start(said[0].strip())
 
-    before = qInstallMessageHandler(listen)
+    qInstallMessageHandler(listen)
     application = QApplication.instance() or QApplication([TITLE])
-    qInstallMessageHandler(before)
+    qInstallMessageHandler(_pass_on)
     assert isinstance(application, QApplication)
     application.setStyle("Fusion")
     return application
+
+
+def _pass_on(_kind: QtMsgType, _context: object, text: str) -> None:
+    if not text.startswith("This plugin does not support"):  # said offscreen, and of no concern
+        print(text, file=sys.stderr)
 
 
 def settle(window: MainWindow) -> None:

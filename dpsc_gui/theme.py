@@ -36,17 +36,21 @@ _SHEET = """
 QLabel[role="heading"] {{ color: {faint}; font-weight: bold; font-size: 8pt; }}
 QLabel[role="headline"] {{ font-size: 13pt; font-weight: bold; }}
 QLabel[role="faint"] {{ color: {faint}; }}
-QLabel[role="news"] {{ background: {tint}; border-radius: 4px; padding: 5px 7px; }}
-QLabel[role="caution"] {{ color: {caution}; background: {caution_tint}; border-radius: 4px;
-    padding: 4px 7px; }}
-QLabel[role="problem"] {{ color: {problem}; background: {problem_tint}; border-radius: 4px;
-    padding: 5px 7px; }}
-QLabel[role="free"] {{ color: {free}; background: {free_tint}; border-radius: 4px;
-    padding: 4px 7px; }}
+QLabel[role="news"] {{ background: {tint}; border-radius: 4px; }}
+QLabel[role="caution"] {{ color: {caution}; background: {caution_tint}; border-radius: 4px; }}
+QLabel[role="problem"] {{ color: {problem}; background: {problem_tint}; border-radius: 4px; }}
+QLabel[role="free"] {{ color: {free}; background: {free_tint}; border-radius: 4px; }}
 QPushButton[role="main"] {{ background: {accent}; color: {paper}; font-weight: bold;
     border: 2px solid {accent}; border-radius: 5px; padding: 6px; }}
 QPushButton[role="main"]:focus, QPushButton[role="main"]:hover {{ border-color: {ink}; }}
 QPushButton[role="main"]:disabled {{ background: {line}; border-color: {line}; color: {faint}; }}
+QTabWidget::pane {{ background: {paper}; border: 1px solid {line}; top: -1px; }}
+QTabBar::tab {{ color: {faint}; padding: 5px 14px; border: 1px solid transparent; }}
+QTabBar::tab:selected {{ color: {ink}; background: {paper}; border-color: {line};
+    border-top: 2px solid {accent}; border-bottom-color: {paper}; }}
+QTabBar::tab:focus {{ background: {tint}; }}
+QCheckBox::indicator:unchecked, QAbstractItemView::indicator:unchecked {{ background: {paper};
+    border: 1px solid {disabled}; width: 12px; height: 12px; }}
 QToolButton:checked {{ background: {tint}; border: 1px solid {accent}; border-radius: 3px; }}
 """
 

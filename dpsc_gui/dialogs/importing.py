@@ -15,7 +15,7 @@ import dpsc_core as dpsc
 from dpsc_gui.dialogs.reading import ReadingOptions
 from dpsc_gui.dialogs.sheet import Sheet
 from dpsc_gui.panels.columns import ColumnList, LabelChooser
-from dpsc_gui.panels.controls import Note, choice, column, fill, form, holder, row, tip
+from dpsc_gui.panels.controls import Note, choice, column, fill, holder, row, tip
 from dpsc_gui.panels.grid import Grid, Index
 from dpsc_gui.state.account import Account
 from dpsc_gui.state.opening import Opened, open_source
@@ -58,9 +58,9 @@ class ImportDialog(Sheet):
         self.columns = ColumnList(("Column", "Domain", "Missing", "Range"))
         self.columns.setEditTriggers(QTreeWidget.EditTrigger.NoEditTriggers)
         self.columns.setItemDelegateForColumn(_DOMAIN, DomainEditor(self.columns))
-        self.labels = LabelChooser()
         self.count = choice(hint="A column that says how many rows each line stands for.")
         self.person = choice(hint="A column of ids. One random row is kept for each person.")
+        self.labels = LabelChooser(("Count", self.count), ("Person", self.person))
         self.public = QCheckBox("This file is public")
         self.public.setToolTip(tip("Runs are then free, and exports may show the true rows."))
         self.public.setChecked(source.options.get("public") is True)
@@ -97,8 +97,7 @@ class ImportDialog(Sheet):
             "on a domain declares one. Never copy bounds from the true range.",
             "faint",
         )
-        roles = form(("Count", self.count), ("Person", self.person))
-        side = holder(column(self.labels, roles, self.public, hint, None))
+        side = holder(column(self.labels, self.public, hint, None))
         side.setFixedWidth(230)
         self.lay_out(
             self.reading, row(self.columns, side), self.summary, self.preview, self.notices
@@ -144,7 +143,8 @@ class ImportDialog(Sheet):
         self.summary.say(f"CURATOR'S VIEW · {counted(inspection.rows, 'row').upper()}")
         cells = inspection.preview
         self.preview.show_cells(names, len(cells), lambda line, at: cells[line][at])
-        self.notices.say(reworded(" ".join(inspection.notices)))
+        unlisted = (each for each in inspection.notices if " missing (blank" not in each)
+        self.notices.say(reworded(" ".join(unlisted)))
         self.confirm.setEnabled(True)
 
     def _edit_domain(self, item: QTreeWidgetItem, at: int) -> None:

@@ -9,7 +9,8 @@ class Banner(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.note = Note(most=600)
-        dismiss = QToolButton(text="×", autoRaise=True)
+        dismiss = QToolButton(autoRaise=True)
+        dismiss.setText("×")
         dismiss.setAccessibleName("Dismiss the message")
         dismiss.clicked.connect(self.clear)
         layout = row(self.note, dismiss)

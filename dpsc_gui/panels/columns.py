@@ -80,7 +80,8 @@ class LabelChooser(QWidget):
 
     picked = Signal()
 
-    def __init__(self) -> None:
+    def __init__(self, *others: tuple[str, QWidget]) -> None:
+        """`others` are further rows of the form."""
         super().__init__()
         self._inspection: dpsc.Inspection | None = None
         self.label = choice(hint="The column to learn. A sanitizer needs none.")
@@ -88,7 +89,7 @@ class LabelChooser(QWidget):
         self.positive.setEditable(True)
         self.positive.setCompleter(None)  # type: ignore[arg-type]
         self.positive.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
-        self.setLayout(form(("Label", self.label), ("Positive", self.positive)))
+        self.setLayout(form(("Label", self.label), ("Positive", self.positive), *others))
         self.label.activated.connect(self._label_picked)
         self.positive.activated.connect(self.picked)
         if edit := self.positive.lineEdit():

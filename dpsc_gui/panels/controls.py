@@ -22,6 +22,7 @@ from PySide6.QtWidgets import (
 )
 
 _LONG_WORD = re.compile(r"(\S{24})(?=\S)")
+_BOXED = ("news", "caution", "problem", "free")
 Part = QWidget | QLayout | None
 """None is stretch."""
 
@@ -34,7 +35,7 @@ class Note(QLabel):
         self._most = most
         self.setTextFormat(Qt.TextFormat.PlainText)
         self.setWordWrap(True)
-        self.setProperty("role", role)
+        self._take_role(role)
         self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.setMinimumWidth(40)
         self.setText(text)
@@ -43,13 +44,17 @@ class Note(QLabel):
 
     def say(self, text: str, role: str | None = None) -> None:
         if role is not None and role != self.property("role"):
-            self.setProperty("role", role)
+            self._take_role(role)
             self.style().unpolish(self)
             self.style().polish(self)
         cut = len(text) > self._most
         self.setToolTip(tip(text[:3000]) if cut else "")
         self.setText(_LONG_WORD.sub("\\1\u200b", f"{text[: self._most]}…" if cut else text))
         self.setVisible(bool(text))
+
+    def _take_role(self, role: str) -> None:
+        self.setProperty("role", role)
+        self.setMargin(5 if role in _BOXED else 0)
 
 
 def tip(text: str) -> str:

@@ -45,8 +45,8 @@ class DataPanel(QWidget):
         body.addStretch(1)
         buttons = row(self.open, self.generate, self.draw)
         self.setLayout(column(Note("DATA", "heading"), buttons, self.activity, scrolled(body)))
-        for each in (self.columns, self.labels, self.options):
-            each.hide()
+        for part in (self.columns, self.labels, self.options):
+            part.hide()
         self.columns.picked.connect(self._picked)
         self.labels.picked.connect(self._picked)
         session.replaced.connect(self.labels.label.clear)

@@ -14,10 +14,11 @@ from dpsc_gui.panels.activity import Activity
 from dpsc_gui.panels.controls import Note, choice, column, field, form, row, set_text
 from dpsc_gui.panels.parameters import ParameterForm
 from dpsc_gui.state.session import REPEATS, Session
-from dpsc_gui.state.wording import amount, cost, reworded
+from dpsc_gui.state.wording import amount, cost, sorted_notes
 
 _NOTCHES = 20
 """The slider's notches for each factor of ten."""
+_SEED = dpsc.Parameter("seed", "whole", "none", "Makes a run repeatable, and so not private.")
 _TASKS = {"sanitize": "Sanitize", "list": "Choose from a list"}
 
 
@@ -37,7 +38,7 @@ class MethodPanel(QWidget):
         self._session = session
         self.task, self.method = choice(task_items()), choice()
         self.summary, self.expectation = Note(role="faint"), Note(most=500)
-        self.warnings = Note(role="faint", most=700)
+        self.warnings, self.remarks = Note(role="caution"), Note(role="faint", most=500)
         self.epsilon = field(hint="The privacy loss. Smaller is more private and less accurate.")
         self.epsilon.setFixedWidth(58)
         self.epsilon.setAccessibleName("ε")
@@ -46,11 +47,9 @@ class MethodPanel(QWidget):
         self.slider.setAccessibleName("ε, on a logarithmic scale")
         self.delta = field(hint="The chance that the bound on ε fails. Pure methods spend none.")
         self.keep_label = QCheckBox("Release the label too")
-        self.seed = field(placeholder="none", hint="Makes a run repeatable, and so not private.")
         self.required, self.optional = ParameterForm(), ParameterForm()
-        self._seeding = controls.holder(form(("seed", self.seed)))
-        self._extras = controls.holder(column(self.optional, self._seeding))
-        self.more = QToolButton(text="▸ More options", checkable=False, autoRaise=True)
+        self.more = QToolButton(autoRaise=True)
+        self.more.setText("▸ More options")
         self.run = RunButton("Run")
         self.run.setProperty("role", "main")
         self.run_many = controls.button(f"Run {REPEATS} times", session.run_many)
@@ -59,13 +58,19 @@ class MethodPanel(QWidget):
         self._connect()
 
     def _lay_out(self) -> None:
-        self._extras.hide()
+        self.optional.hide()
         body = column(
             form(("Task", self.task), ("Method", self.method)),
             self.summary,
             form(("ε", row(self.epsilon, self.slider)), ("δ", self.delta)),
-            *(self.keep_label, self.required, self.more, self._extras),
-            *(Note("WHAT TO EXPECT", "heading"), self.expectation, self.warnings, None),
+            *(self.keep_label, self.required, self.more, self.optional),
+            *(
+                Note("WHAT TO EXPECT", "heading"),
+                self.expectation,
+                self.warnings,
+                self.remarks,
+                None,
+            ),
         )
         parts = (controls.scrolled(body), self.activity, self.run, self.run_many)
         self.setLayout(column(Note("METHOD", "heading"), *parts))
@@ -76,7 +81,6 @@ class MethodPanel(QWidget):
         self.method.activated.connect(self._method_picked)
         self.epsilon.textEdited.connect(lambda text: self._change(epsilon=text))
         self.delta.textEdited.connect(lambda text: self._change(delta=text))
-        self.seed.textEdited.connect(lambda text: self._change(seed=text))
         self.keep_label.clicked.connect(lambda on: self._change(keep_label=on))
         self.slider.valueChanged.connect(self._slid)
         self.required.edited.connect(self._option_edited)
@@ -99,35 +103,34 @@ class MethodPanel(QWidget):
         self._session.configure(settings.with_method(settings.task, self.method.currentData()))
 
     def _option_edited(self, name: str, text: str) -> None:
-        self._change(options={**self._session.settings.options, name: text})
+        if name == _SEED.name:
+            self._change(seed=text)
+        else:
+            self._change(options={**self._session.settings.options, name: text})
 
     def _slid(self, notch: int) -> None:
         self._change(epsilon=amount(float(f"{10 ** (notch / _NOTCHES):.2g}")))
         self._session.run_live()
 
     def _toggle_extras(self) -> None:
-        self._extras.setVisible(self._extras.isHidden())
-        self.more.setText("▸ More options" if self._extras.isHidden() else "▾ More options")
+        self.optional.setVisible(self.optional.isHidden())
+        self.more.setText("▸ More options" if self.optional.isHidden() else "▾ More options")
 
     def _show_settings(self) -> None:
         session, settings, data = self._session, self._session.settings, self._session.opened.data
         controls.select(self.task, settings.task)
         names = [("default", None), *((m.name, m.name) for m in dpsc.methods(settings.task))]
         controls.fill(self.method, names, settings.method)
-        for edit, text in zip(
-            (self.epsilon, self.delta, self.seed),
-            (settings.epsilon, settings.delta, settings.seed),
-            strict=True,
-        ):
-            set_text(edit, text)
+        set_text(self.epsilon, settings.epsilon)
+        set_text(self.delta, settings.delta)
         self._move_slider(settings.epsilon)
         labelled = settings.task == "sanitize" and data is not None and data.labels is not None
         self.keep_label.setVisible(labelled and settings.entry.takes_label)
         self.keep_label.setChecked(settings.keep_label)
-        offered = settings.parameters
-        self.required.show_options([p for p in offered if p.default is None], settings.options)
-        self.optional.show_options([p for p in offered if p.default is not None], settings.options)
-        self._seeding.setVisible(not session.sensitive)
+        offered = settings.parameters if session.sensitive else (*settings.parameters, _SEED)
+        texts = {**settings.options, _SEED.name: settings.seed}
+        self.required.show_options([p for p in offered if p.default is None], texts)
+        self.optional.show_options([p for p in offered if p.default is not None], texts)
         self.run_many.setVisible(not session.sensitive and settings.task != "sanitize")
         self._show_preview()
 
@@ -161,10 +164,9 @@ class MethodPanel(QWidget):
             self.expectation.say(
                 "There are no rows yet." if not session.opened.data else "…", "faint"
             )
-        # The weightiest come last from the core, and first here.
-        warnings = preview.warnings[::-1] if preview else ()
-        weighty = entry.protects != "rows" or any(each.startswith("δ") for each in warnings)
-        self.warnings.say("\n".join(map(reworded, warnings)), "caution" if weighty else "faint")
+        weighty, routine = sorted_notes(preview.warnings if preview else ())
+        self.warnings.say("\n".join(weighty))
+        self.remarks.say("\n".join(routine))
         price = (
             cost(preview.cost) if preview and session.previewed else f"ε {settings.epsilon[:10]}"
         )

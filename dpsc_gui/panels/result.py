@@ -11,6 +11,7 @@ from dpsc_gui.panels.controls import button, choice, column, fill, holder, row, 
 from dpsc_gui.panels.pictured import Pictured, Recipe
 from dpsc_gui.panels.scenes import scene_maker, shows_sensitive
 from dpsc_gui.plots.canvas import Canvas
+from dpsc_gui.plots.marks import Figure
 from dpsc_gui.plots.results import MOST_PAIRED, result_figure
 from dpsc_gui.state.session import Session
 from dpsc_gui.state.sources import DrawnSource
@@ -51,7 +52,17 @@ class ResultPanel(Pictured):
         scene = scene_maker(self._session, exporting=exporting)
         across, up = self.across.currentData() or 0, self.up.currentData()
         axes, pairs = (across, None if up == across else up), self.pairs.isChecked()
-        return lambda: result_figure(replace(scene(), axes=axes, pairs=pairs))
+
+        def figure() -> Figure:
+            seen = replace(scene(), axes=axes, pairs=pairs)
+            drawn = result_figure(seen)
+            if (
+                exporting and seen.truth and seen.outcome
+            ):  # the guarantee must not seem to cover them
+                return replace(drawn, detail=f"{drawn.detail} The true rows shown are unprotected.")
+            return drawn
+
+        return figure
 
     def reveals(self) -> bool:
         return shows_sensitive(self._session) and self._session.curator_view

@@ -16,7 +16,7 @@ from dpsc_gui.state.records import Record
 from dpsc_gui.state.session import Session
 
 _PLAY_MILLISECONDS = 1400
-_MOST_DEPTH = 6
+_MOST_DEPTH = 1
 _POSITION = Qt.ItemDataRole.UserRole
 
 
@@ -28,7 +28,10 @@ class StepsPanel(Pictured):
         self._items: list[QTreeWidgetItem] = []
         self.walk: list[dpsc.Step] = []
         self.view.setAccessibleName("The step")
-        self.tree = QTreeWidget(headerHidden=True, indentation=11, uniformRowHeights=True)
+        self.tree = QTreeWidget()
+        self.tree.setHeaderHidden(True)
+        self.tree.setIndentation(11)
+        self.tree.setUniformRowHeights(True)
         self.tree.setAccessibleName("Steps")
         self.previous = button("Previous", lambda: self.go(self.position - 1))
         self.next = button("Next", lambda: self.go(self.position + 1))
@@ -87,7 +90,7 @@ class StepsPanel(Pictured):
         top.setStretch(0, 1)
         picture = column(top, self.detail, self.view)
         picture.setStretchFactor(self.view, 1)
-        parts = QSplitter(childrenCollapsible=False)
+        parts = QSplitter(childrenCollapsible=False, handleWidth=10)
         parts.addWidget(
             holder(column(row(self.previous, self.play, self.next), self.tree, *self.gauges))
         )
@@ -121,7 +124,7 @@ class StepsPanel(Pictured):
         self.walk.append(step)
         self._items.append(item)
         for child in step.children:
-            flat = depth >= _MOST_DEPTH and child.children
+            flat = depth >= _MOST_DEPTH and child.rule == "nested"
             self._add(child, parent if flat else item, depth + 1)
 
     def _moved(self) -> None:

@@ -31,7 +31,7 @@ class TablePanel(QWidget):
         super().__init__()
         self._session, self._listing, self._counting = session, Lane(self), Lane(self)
         self.which, self.grid = choice(), Grid("Rows")
-        self.which.setMaximumWidth(190)
+        self.which.setMinimumContentsLength(16)
         self.which.setAccessibleName("What to list")
         self.caption, self.badge = Note(role="faint"), curator_badge()
         self.low, self.high, self.answer = (

@@ -68,7 +68,7 @@ class Axes(QGraphicsItem):
         if chart.note:
             flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
             painter.drawText(area, flags, chart.note)
-        used = max((e.x + self._width(e.text) + 36 for e in self.entries), default=0)
+        used = max((e.x + self._width(e.text) + 28 for e in self.entries), default=0)
         if self.remark and self.entries and used + self._width(self.remark) < area.width():
             left = area.right() - self._width(self.remark)
             painter.drawText(QPointF(left, area.top() - 3 - self._metrics.descent()), self.remark)
@@ -89,9 +89,9 @@ class Axes(QGraphicsItem):
     def _paint_x(self, painter: QPainter, scale: Scale) -> None:
         (low, high), area, line = self._ranges()[0], self.inner, self._metrics.height()
         slanted, free = self._slanted(scale, area.width()), -math.inf
-        for at, text in scale.ticks(low, high, int(area.width() / 75)):
+        for at, text in scale.ticks(low, high, max(int(area.width() / 70), 3)):
             x = area.left() + (at - low) / (high - low) * area.width()
-            half = 0.46 * line if slanted else self._width(text) / 2 + 3
+            half = 0.48 * line if slanted else self._width(text) / 2 + 3
             if not low <= at <= high or x - half < free:
                 continue
             free = x + half
@@ -116,9 +116,7 @@ class Axes(QGraphicsItem):
     def _paint_y(self, painter: QPainter, scale: Scale) -> None:
         (low, high), area, line = self._ranges()[1], self.inner, self._metrics.height()
         room, free = area.left() - self._outer.left() - 5 - line * bool(scale.title), math.inf
-        for at, text in scale.ticks(
-            low, high, int(area.height() / 26 if area.height() < 160 else area.height() / 38)
-        ):
+        for at, text in scale.ticks(low, high, round(math.sqrt(area.height()) / 1.9)):
             y = area.bottom() - (at - low) / (high - low) * area.height()
             if not low <= at <= high or y > free:
                 continue

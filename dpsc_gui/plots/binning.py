@@ -48,4 +48,4 @@ def _with_outside(places: Floats, rows: Floats, edges: Floats) -> Floats:
 def _bin(places: Floats, edges: Floats) -> NDArray[Any]:
     """Number the bins from 1; 0 is below them all, and the last number above or nowhere."""
     scaled = (places - edges[0]) * ((len(edges) - 1) / (edges[-1] - edges[0])) + 1
-    return np.fmax(np.fmin(scaled, len(edges)), 0).astype(np.intp)
+    return np.asarray(np.fmax(np.fmin(scaled, len(edges)), 0), dtype=np.intp)

@@ -84,7 +84,7 @@ def spending_figure(lines: Sequence[Line], limit: dpsc.Budget | None) -> Figure:
     most = max(float(tops.max(initial=0)), float(limit.epsilon) if limit else 0) or 1
     if limit:
         marks.append(level("problem", "", float(limit.epsilon)))
-    x, y = Scale("", 0.4, max(len(costs), 6) + 0.6, 1), Scale("ε spent", 0, 1.12 * most)
+    x, y = Scale("", 0.4, max(len(costs), 4) + 0.6, 1), Scale("ε spent", 0, 1.12 * most)
     chart = Chart(x, y, marks, note="" if len(costs) else "No runs yet")
     return Figure([chart], title="ε spent, run by run")
 

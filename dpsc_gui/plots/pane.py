@@ -112,7 +112,7 @@ class Pane:
     def _show_image(
         self, density: Density, grids: Sequence[Floats], across: Floats, up: Floats
     ) -> None:
-        """Mix the clouds' colours in each cell. Opacity follows the square root of its rows."""
+        """Mix the clouds' colours in each cell. Opacity follows the cube root of its rows."""
         if not grids:
             return
         if density.difference:
@@ -122,10 +122,10 @@ class Pane:
         total = stacked.sum(axis=-1)
         peak = max(float(total.max()), 1)
         image = (stacked / np.maximum(total, 1e-9)[..., None]) @ colours
-        image[..., 3] = np.where(total > 0, 30 + 225 * np.sqrt(total / peak), 0)
+        image[..., 3] = np.where(total > 0, 40 + 215 * np.cbrt(total / peak), 0)
         self._image.setImage(image.clip(0, 255).astype(np.uint8), autoLevels=False, levels=None)
         self._image.setRect(QRectF(across[0], up[0], across[-1] - across[0], up[-1] - up[0]))
-        self.axes.remark = f"strongest: {peak:,.0f} rows"
+        self.axes.remark = f"peak {peak:,.0f} rows"
 
 
 def _frame(scale: Scale) -> tuple[str, float, float]:

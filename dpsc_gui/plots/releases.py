@@ -95,7 +95,7 @@ def _cumulative(
         band = Band("released", "95% interval", places, middle + low, middle + high)
         return [Chart(x, share, [band, *marks], "CDF", row=1)]
     gaps = released - true[0]
-    errors = [
+    errors: list[Mark] = [
         Band("released", "the release's own 95% interval", places, -high, -low),
         level("faint", "", 0, 0),
         Curve("mistake", "", edges, gaps, 1.5),

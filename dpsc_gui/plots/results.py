@@ -7,7 +7,7 @@ import dpsc_core as dpsc
 from dpsc_gui.plots import releases, rows
 from dpsc_gui.plots.marks import Figure, message
 from dpsc_gui.plots.scene import Scene
-from dpsc_gui.state.wording import counted, reworded
+from dpsc_gui.state.wording import counted, reworded, sorted_notes
 
 MOST_PAIRED = 5
 
@@ -33,7 +33,8 @@ def _charts(scene: Scene) -> Figure:
     if up is not None:
         return Figure([rows.plane_chart(scene, (across, x), (up, scene.scale(up)))])
     chart = rows.column_chart(scene, across, x)
-    errors = rows.cut_errors_chart(scene, x) if isinstance(scene.rule, dpsc.Threshold) else None
+    cutting = scene.outcome is not None and scene.outcome.task == "threshold"
+    errors = rows.cut_errors_chart(scene, x) if cutting else None
     return Figure([chart, errors], (5, 2.6)) if errors else Figure([chart])
 
 
@@ -55,7 +56,7 @@ def _headline(scene: Scene) -> str:
         if scene.truth is None:
             return "Draw some points" if scene.drawing else "No result yet"
         return f"{counted(scene.truth.rows, 'row')} of {', '.join(scene.names)}"
-    if outcome.declined:
+    if scene.declined:
         return "The mechanism declined to answer (⊥)"
     if scene.repeats:
         return f"{len(scene.repeats)} runs, each with its own noise"
@@ -68,7 +69,7 @@ def _detail(scene: Scene) -> str:
     outcome, truth = scene.outcome, scene.truth
     if outcome is None:
         return "Choose a method on the right, and press Run." if truth else ""
-    if outcome.declined:
+    if scene.declined:
         return reworded(outcome.notes[0]).removeprefix("The mechanism declined (⊥). ")
     said = [] if scene.repeats else [outcome.guarantee]
     if truth is not None and scene.repeats:
@@ -78,8 +79,8 @@ def _detail(scene: Scene) -> str:
     elif truth is not None:
         what = "True error" if isinstance(outcome, dpsc.Result) else "Largest true error"
         said.append(f"{what}: {dpsc.true_error(outcome, truth):.2%} of the rows.")
+    if scene.repeats:
+        return " ".join(said)
     if isinstance(outcome, dpsc.Release) and (blank := outcome.to_dict()["unreleased_rows"]):
         said.append(f"{counted(blank, 'row')} left blank.")
-    # The notes on kinds and on the label were shown before the run, and are in every export.
-    known = ("The kind of", "The label column is left out")
-    return " ".join([*said, *(reworded(n) for n in outcome.notes if not n.startswith(known))])
+    return " ".join([*said, *sorted_notes(outcome.notes)[0]])

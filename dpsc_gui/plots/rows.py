@@ -8,7 +8,7 @@ import dpsc_core as dpsc
 from dpsc_gui.plots.binning import below, bins_for, counted, density
 from dpsc_gui.plots.framing import key_scale
 from dpsc_gui.plots.keys import KeyScale
-from dpsc_gui.plots.marks import Boxes, Chart, Cloud, Dots, Mark, bars, level, stairs
+from dpsc_gui.plots.marks import Boxes, Chart, Cloud, Curve, Dots, Mark, bars, level
 from dpsc_gui.plots.rules import grips, rule_marks
 from dpsc_gui.plots.scales import Floats, NamedScale, Scale, around, count_scale
 from dpsc_gui.plots.scene import Scene, placed, present
@@ -36,7 +36,7 @@ def column_chart(scene: Scene, at: int, x: KeyScale) -> Chart:
             parts.append(("mistake", "", down * scene.mistakes))
     heights = [counted(places, weights, edges) for *_, weights in parts]
     y = count_scale(*heights[:2])
-    marks = [bars(*part[:2], edges, y.place(h)) for part, h in zip(parts, heights, strict=True)]
+    marks = [bars(*part[:2], edges, y.place(h), 1) for part, h in zip(parts, heights, strict=True)]
     return Chart(x, y, [*marks, *rule_marks(scene, view)], grips=grips(scene.target, view))
 
 
@@ -51,13 +51,14 @@ def cut_errors_chart(scene: Scene, x: KeyScale) -> Chart | None:
         return None
     errors = 100 * (below(places, up, edges) + down.sum() - below(places, down, edges)) / total
     above = errors.min() <= 100 - errors.max()
-    if not (rule.positive == "above" if isinstance(rule, dpsc.Threshold) else above):
+    if isinstance(rule, dpsc.Threshold) and not scene.repeats:
+        above = rule.positive == "above"
+    if not above:
         errors = 100 - errors
-    half = (edges[1] - edges[0]) / 2
-    curve = stairs("mistake", "", np.append(edges - half, edges[-1] + half), errors, 1.5)
+    curve = Curve("mistake", "", edges, errors, 1.6)
     lines = [mark for mark in rule_marks(scene, [(0, x)]) if mark.role == "rule"]
-    marks = [curve, level("faint", "", errors.min()), *map(_unnamed, lines)]
-    y = around("error", errors, suffix="%")
+    marks: list[Mark] = [curve, level("faint", "", errors.min()), *map(_unnamed, lines)]
+    y = around("error", errors, np.zeros(1), suffix="%")
     return Chart(x, y, marks, "True error of each cut", row=1)
 
 
@@ -95,7 +96,7 @@ def drawing_chart(scene: Scene, drawing: DrawnSource) -> Chart:
     view = [(at, key_scale(name, domain, 0, CANVAS)) for at, name in enumerate("xy")]
     x, y, labels = np.array(drawing.dots, dtype=np.float64).reshape(-1, 3).T
     groups = [(name, name, labels == k) for k, name in enumerate(_CLASSES)]
-    if scene.rule is not None and scene.outcome is not None and not scene.outcome.declined:
+    if scene.rule is not None and not scene.declined and not scene.repeats:
         keys = [each.astype(np.uint64) for each in (x, y)[: drawing.dimensions]]
         groups.append(("mistake", "mistakes", scene.rule.covers(*keys) != labels))
     marks: list[Mark] = [_dots(role, name, x[rows], y[rows], len(x)) for role, name, rows in groups]

@@ -7,6 +7,7 @@ import numpy as np
 import dpsc_core as dpsc
 from dpsc_gui.plots.keys import KeyScale
 from dpsc_gui.plots.marks import Boxes, Grip
+from dpsc_gui.plots.scales import Floats
 from dpsc_gui.plots.scene import Scene
 
 View = Sequence[tuple[int, KeyScale]]
@@ -58,12 +59,13 @@ def dragged(target: dpsc.Hypothesis, moves: Sequence[tuple[Grip, int]]) -> dpsc.
     return target
 
 
-def _boxes(rules: Sequence[dpsc.Hypothesis], view: View) -> tuple[np.ndarray, ...]:
+def _boxes(rules: Sequence[dpsc.Hypothesis], view: View) -> tuple[Floats, Floats, Floats, Floats]:
     boxes = []
     for rule in rules:
         up = _sides(rule, *view[1]) if len(view) > 1 else [(-np.inf, np.inf)]
         boxes += [(*across, *up[0]) for across in _sides(rule, *view[0])]
-    return tuple(np.array(boxes, dtype=np.float64).reshape(-1, 4).T)
+    left, right, bottom, top = np.array(boxes, dtype=np.float64).reshape(-1, 4).T
+    return left, right, bottom, top
 
 
 def _sides(rule: dpsc.Hypothesis, at: int, scale: KeyScale) -> list[tuple[float, float]]:

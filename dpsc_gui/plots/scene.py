@@ -40,6 +40,11 @@ class Scene:
         return known.domains if known else ()
 
     @property
+    def declined(self) -> bool:
+        """Whether the one run on show declined."""
+        return self.outcome is not None and self.outcome.declined and not self.repeats
+
+    @property
     def rule(self) -> dpsc.Hypothesis | None:
         return self.outcome.hypothesis if isinstance(self.outcome, dpsc.Result) else None
 
@@ -51,12 +56,12 @@ class Scene:
     def mistakes(self) -> NDArray[np.bool_]:
         """Which of the true rows the rule labels wrongly."""
         truth, rule = self.truth, self.rule
-        if truth is None or truth.labels is None or rule is None or self.outcome is None:
+        if truth is None or truth.labels is None or rule is None or self.declined or self.repeats:
             return np.zeros(0 if truth is None else len(truth.counts), dtype=bool)
         wrong = rule.covers(*(column.keys for column in truth.columns)) != (truth.labels == 1)
         for column in truth.columns:
             wrong &= ~column.missing
-        return np.asarray(wrong & (truth.labels >= 0) & (not self.outcome.declined))
+        return np.asarray(wrong & (truth.labels >= 0))
 
     def scale(self, at: int, marked: Sequence[int] = ()) -> KeyScale:
         """Frame a column by the true rows if they may be seen, and else by what was released."""

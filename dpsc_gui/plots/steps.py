@@ -9,13 +9,14 @@ import dpsc_core as dpsc
 from dpsc_gui.plots.binning import counted
 from dpsc_gui.plots.framing import frame, key_scale
 from dpsc_gui.plots.keys import KeyScale
-from dpsc_gui.plots.marks import Boxes, Chart, Figure, Mark, bars, level, stairs, stripes
+from dpsc_gui.plots.marks import Boxes, Chart, Curve, Figure, Mark, bars, level, stairs, stripes
 from dpsc_gui.plots.rows import BINS, plane_chart
 from dpsc_gui.plots.scales import NamedScale, Scale, around, count_scale
 from dpsc_gui.plots.scene import Scene, placed
 
 _MOST_RUNS = 600
 _MOST_BLOCKS = 120
+_NEAR_SCALES = 12
 Span = tuple[int, int]
 
 
@@ -26,7 +27,7 @@ def step_figure(
     step, earlier = walk[at], walk[:at]
     column = step.place.column
     if column is None and (step.chosen or step.bars or step in scores):
-        x = _candidates(step, scores.get(step))
+        x = _candidates(step)
     else:
         inner = (each.place.column for each in (*step.walk(), *earlier[::-1]))
         column = next((each for each in inner if each is not None), 0)
@@ -57,15 +58,15 @@ def _column_scale(scene: Scene, walk: Sequence[dpsc.Step], step: dpsc.Step, at: 
     return scene.scale(at, marked)
 
 
-def _candidates(step: dpsc.Step, exact: dpsc.Steps | None) -> KeyScale:
-    """Frame candidates that are not values, such as scales, up to where their scores settle."""
-    spans = [step.span] if step.span and exact is None else []
-    last = max((span[1] for span in (*spans, *step.chosen, *step.bars)), default=1)
-    domain = dpsc.parse_domain(f"bits:{max(last, (step.span or (0, 1))[1], 1).bit_length()}")
-    if exact is not None:
-        settled = step.place.offset + int(exact.starts[-1]) * step.place.width
-        last = max(last, min(settled + settled // 4 + 2, (step.span or (0, settled))[1]))
-    return key_scale(step.place.name, domain, 0, min(max(last, 1), domain.size - 1))
+def _candidates(step: dpsc.Step) -> KeyScale:
+    """Frame candidates that are not values. Of thousands of scales, only a few score well."""
+    spans = [span[:2] for span in (step.span, *step.chosen, *step.bars) if span]
+    first, last = 0, max([1, *(span[1] for span in spans)])
+    domain = dpsc.parse_domain(f"bits:{last.bit_length()}")
+    if step.place.name.startswith("scale") and step.chosen:
+        low, high = step.chosen[0]
+        first, last = max(low - _NEAR_SCALES, 0), min(high + _NEAR_SCALES, last)
+    return key_scale(step.place.name, domain, first, last)
 
 
 def _spans(role: str, name: str, spans: Sequence[Span], x: KeyScale, **style: float) -> list[Mark]:
@@ -105,7 +106,7 @@ def _scores_chart(
             marks.append(stairs("true", "quality", *_score_stairs(quality, scores[quality], x)))
     marks.append(stairs("positive", "exact score", edges, heights))
     seen = heights[(edges[1:] >= x.low) & (edges[:-1] <= x.high)]
-    behind = [m.y[(m.x >= x.low) & (m.x <= x.high)] for m in marks if hasattr(m, "y")]
+    behind = [m.y[(m.x >= x.low) & (m.x <= x.high)] for m in marks if isinstance(m, Curve)]
     y = around("score", seen, *behind, grain=1)
     return Chart(x, y, [*marks, *_choices(step, earlier, x)], f"Score of each {step.place.name}")
 
@@ -133,7 +134,7 @@ def _bars_chart(step: dpsc.Step, x: KeyScale) -> Chart:
         axis = x = frame(x.title, x.domain, [(np.array(lows, dtype=object), heights)])
         left, right = x.before(lows) + 0.1, x.after(highs) - 0.1
     elif x.domain.kind == "text" or np.mean((left < x.low) | (right > x.high)) > 0.4:
-        names = tuple(x.domain.show(low) for low in lows)
+        names = tuple(_brief(x.domain, low) for low in lows)
         axis = NamedScale("where each bar's range begins", -0.7, len(lows) - 0.3, names=names)
         left, right = np.arange(len(lows)) - 0.42, np.arange(len(lows)) + 0.42
     heights = np.where(right >= left, heights, 0)
@@ -207,6 +208,12 @@ def _costs_chart(walk: Sequence[dpsc.Step], step: dpsc.Step) -> Chart:
     ]
     y = Scale("ε", 0, 1.1 * float(costs.max()) or 1)
     return Chart(Scale("", 0.3, len(walk) + 0.7, 1), y, marks, "Cost of each step", row=1)
+
+
+def _brief(domain: dpsc.Domain, key: int) -> str:
+    text = domain.show(key)
+    numeric = domain.kind in ("int", "decimal", "float") and "…" not in text
+    return f"{float(domain.value(key)):.2g}" if numeric and len(text) > 10 else text
 
 
 def _is_face(step: dpsc.Step) -> bool:

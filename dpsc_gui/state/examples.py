@@ -53,8 +53,8 @@ EXAMPLES = {
         "A box in two dimensions",
         "Each face of the box is chosen privately, one at a time. Ringed points are mistakes. "
         "Drag the dashed target by a corner, or watch the faces move under Steps.",
-        GeneratedSource("rectangle", 1500, distribution="uniform", dimensions=2, noise=0.01),
-        Settings("rectangle", epsilon="2"),
+        GeneratedSource("rectangle", 2400, distribution="uniform", dimensions=2, noise=0.01),
+        Settings("rectangle", epsilon="3"),
     ),
     "recconcave": Example(
         "Inside RecConcave",

@@ -315,7 +315,7 @@ class Session(QObject):
                 progress(share, what)
 
             scores: Scores = {}
-            outcome = settings.run(data, account and account.ledger, tick, scores)
+            outcome = settings.run(data, account.ledger if account else None, tick, scores)
             record = Record(outcome, source, settings, _now(), None, data, scores, live=live)
             return _entered(record, account) if account else record
 

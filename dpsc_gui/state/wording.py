@@ -1,6 +1,7 @@
 """Say errors and amounts in the window's terms."""
 
 import re
+from collections.abc import Iterable
 
 import dpsc_core as dpsc
 
@@ -16,6 +17,24 @@ def reworded(message: str) -> str:
     for pattern, replacement in _FOR_THE_WINDOW:
         message = re.sub(pattern, replacement, message)
     return message
+
+
+def sorted_notes(notes: Iterable[str]) -> tuple[list[str], list[str]]:
+    """Split a run's notes into the weighty and the routine, with one for all suggested kinds."""
+    weighty, routine, kinds = [], [], []
+    for note in notes:
+        if suggested := re.match(r"The kind of (.*) was suggested from its cells", note):
+            kinds.append(suggested[1])
+        elif note.startswith("The label column is left out"):
+            routine.append(note)
+        else:
+            weighty.append(reworded(note))
+    if kinds:
+        routine.append(
+            "Kinds suggested from the cells are treated as public, unless you declare them under "
+            f"Import options: {', '.join(kinds)}."
+        )
+    return weighty, routine
 
 
 def explain(error: BaseException) -> str:
