@@ -121,7 +121,8 @@ class Dataset:
         columns, notices = [], []
         for name, values, spec in zip(titles, cells, specs, strict=True):
             kind = parse_domain(suggest_kind(values) if spec is None else spec)
-            suggested = spec is None and values.dtype == object
+            # A list's type follows from its cells, just as a column of objects' does.
+            suggested = spec is None and (values.dtype == object or not hasattr(x, "__array__"))
             column, said = encode_column(name, kind, values, weights, suggested=suggested)
             columns.append(column)
             notices += said

@@ -33,13 +33,14 @@ def final_cells(lattice: Lattice, sketch: Sketch, cell_rows: float) -> list[Span
     edges = sorted({0, lattice.size, *_equal_cuts(lattice, smooth, cell_rows)})
     lengths = [lattice.length(*span) for span in between(edges)]
     cuts = {*edges, *spikes, *(spike + 1 for spike in spikes)}
+    cuts.add(min(max(lattice.origin, 0), lattice.size))  # many columns are never negative
     cuts.update(_tail_cuts(lattice, edges, lengths))
     for low, high, *_ in sketch.clumps:
         if low < high and 16 * lattice.length(low, high) < lengths[bisect_right(edges, low) - 1]:
             cuts.update(first for first, _ in lattice.divide(low, high, 4))
             cuts.add(high + 1)
     # No long cell reaches across magnitudes, where a few far rows could not be placed.
-    typical = median_low(lengths) if len(lengths) > 2 else 0
+    typical = sorted(lengths)[(len(lengths) - 2) // 3] if len(lengths) > 2 else 0
     for low, high in magnitude_spans(lattice, bits=1):
         if lattice.length(low, high) > typical:
             cuts.update((low, high + 1))

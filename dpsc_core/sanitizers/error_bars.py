@@ -8,8 +8,10 @@ import numpy as np
 
 from dpsc_core.sanitizers.histogram import BLANK, Histogram
 
-_DEVIATIONS = 2.2
-"""Between the Gaussian's 1.96 and the discrete Laplace's 2.1 to 2.3, for sums of few cells."""
+_DEVIATIONS = 2.5
+"""Well above the Gaussian's 1.96: the Laplace has longer tails, and so have hidden spikes."""
+_DRIFT = 0.32
+"""With several columns, the share of the cut cells' doubtful rows that err the same way."""
 
 
 class Estimate(NamedTuple):
@@ -39,6 +41,8 @@ def estimate_count(
     doubt, counts = histogram.uncertainty, histogram.counts.astype(np.float64)
     noise = (inside**2).sum() - (inside.sum() ** 2 / len(inside) if doubt.balanced else 0)
     cut = (inside * (1 - inside) * (counts + (doubt.roughness * counts) ** 2)).sum()
+    if len(histogram.axes) > 1:  # correlation tilts every cell along a face alike
+        cut += (_DRIFT * (inside * (1 - inside) * counts).sum()) ** 2
     margin = _DEVIATIONS * math.sqrt(max(0.0, doubt.variance * noise + cut))
     margin += doubt.bias * inside.sum()
     rows = int(histogram.counts.sum())

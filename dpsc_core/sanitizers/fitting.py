@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from dpsc_core.data.keys import Counts, Floats, Mask, key_array
+from dpsc_core.data.keys import Counts, Floats, Mask, key_array, run_starts
 from dpsc_core.mechanisms.trace import Span
 from dpsc_core.sanitizers.histogram import Axis
 from dpsc_core.sanitizers.lattice import Lattice
@@ -20,18 +20,33 @@ def occupied_cells(lattice: Lattice, spans: list[Span], noisy: Counts, scale: fl
     far it reaches from the bulk. Starting or ending a stretch of kept cells costs too. The
     best choice is found by dynamic programming.
     """
-    clear = _best_stretches(noisy / scale - 1, (3 + math.log(len(spans))) / 2)
+    evidence = noisy / scale - 1
+    clear = _best_stretches(evidence, (3 + math.log(len(spans))) / 2)
     if not clear.any():
         return clear
-    sums = np.cumsum(np.maximum(noisy, 0) * clear)
-    first, last = np.searchsorted(sums, sums[-1] * np.array([0.02, 0.98]))
+    # The bulk is judged by the best stretch, and by others only if noise would hardly make them.
+    starts = run_starts(clear)
+    totals = np.add.reduceat(evidence * clear, starts)
+    sure = totals >= min(totals.max(), 12 + math.log(len(spans)))
+    sums = np.cumsum(np.maximum(noisy, 0) * np.repeat(sure, np.diff(starts, append=len(clear))))
+    first, last = np.searchsorted(sums, sums[-1] * np.array([0.04, 0.96]))
     low, high = spans[first][0], spans[last][1]
     bulk = lattice.log_length(low, high)
     reach = [lattice.log_length(min(low, a), max(high, b)) - bulk for a, b in spans]
     tolls = 0.7 + np.minimum(2 * np.array(reach), 12)
     zero = lattice.origin  # noise must not make a few ages negative
     tolls += 4 * np.array([b < zero <= low or high < zero <= a for a, b in spans])
-    return _best_stretches(noisy / scale - tolls, _SWITCH)
+    gains = noisy / scale - tolls
+    # A lone spike is no evidence of rows beside it, so it does not pay for their stretch.
+    spikes = _lone_points(spans) & (gains > _SWITCH)
+    kept = _best_stretches(np.where(spikes, 0, gains), _SWITCH)
+    kept[spikes] = True
+    return kept
+
+
+def _lone_points(spans: list[Span]) -> Mask:
+    single = np.array([False, *(low == high for low, high in spans), False], dtype=bool)
+    return np.asarray(single[1:-1] & ~single[:-2] & ~single[2:])
 
 
 def _best_stretches(gains: Floats, switch: float) -> Mask:
@@ -98,6 +113,9 @@ def shape_axis(
     axis = Axis(name, lattice, lows, highs, np.maximum(weights, 1e-9 * counts.sum()))
 
     wide = kept & np.array([high > low for low, high in spans])
-    bends = np.nan_to_num(np.minimum(np.abs(left - right)[wide] / 4, 1), nan=1)
+    bends = np.nan_to_num(np.minimum(np.abs(left - right)[wide] / 8, 1), nan=1)
     roughness = float(np.average(bends, weights=counts[wide] + 1)) if wide.any() else 0.0
+    # Where some spikes were found, smaller ones were missed.
+    spikes = _lone_points(spans) & (counts > (counts[wide].mean() / 3 if wide.any() else 0))
+    roughness = max(roughness, min(0.9, 0.25 * np.count_nonzero(spikes)))
     return axis, np.array([*firsts, len(pieces)]), roughness

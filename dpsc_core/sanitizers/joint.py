@@ -1,5 +1,6 @@
 """Several columns, and a label, together: a PrivTree over the columns' released shapes."""
 
+from bisect import bisect_left
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import product
@@ -8,7 +9,7 @@ import numpy as np
 
 from dpsc_core.budget.budget import Budget
 from dpsc_core.data.dataset import Column, Dataset
-from dpsc_core.data.keys import Counts
+from dpsc_core.data.keys import Counts, Floats, prefix_sums, run_starts
 from dpsc_core.data.labels import MISSING, NEGATIVE, POSITIVE
 from dpsc_core.mechanisms.laplace import noisy_histogram
 from dpsc_core.mechanisms.run import Run
@@ -22,10 +23,12 @@ from dpsc_core.sanitizers.histogram import (
     nearest_with_total,
     whole_counts,
 )
-from dpsc_core.sanitizers.privtree import grow
+from dpsc_core.sanitizers.privtree import grow, noise_and_bias
 
 _MOST_LEAVES = 8192
-_ROUGHNESS = 0.4
+_FREE_LEVELS = 4
+"""The bar for a split starts this many levels low: finer boxes gain more than their noise costs."""
+_ROUGHNESS = 0.6
 """Measured: with it the error bars cover box counts on correlated and independent columns."""
 
 
@@ -34,6 +37,8 @@ class _Box:
     first: tuple[int, ...]
     last: tuple[int, ...]
     label: int
+    path: tuple[int, ...]
+    """Its root, and then the side taken at each cut."""
     members: Counts
     """The distinct rows inside. Only their total is read, and only by a mechanism."""
 
@@ -44,8 +49,8 @@ def sanitize_jointly(
     """Release boxes with counts, given each column's own release.
 
     Those releases are public by now, so they may decide where a box is cut and where each
-    row belongs. Every row lies in one root and one leaf: half of ε grows the tree, and half
-    counts its leaves.
+    row belongs. Every row lies in one root and one leaf: a third of ε grows the tree, and the
+    rest counts its leaves.
     """
     axes = [shape.axes[0] for shape in shapes]
     blanks = [_has_blanks(shape) for shape in shapes]
@@ -60,28 +65,71 @@ def sanitize_jointly(
         at, piece = cut
         upper = pieces[at][box.members] >= piece
         return [
-            replace(box, last=_with(box.last, at, piece - 1), members=box.members[~upper]),
-            replace(box, first=_with(box.first, at, piece), members=box.members[upper]),
+            replace(
+                box,
+                last=_with(box.last, at, piece - 1),
+                path=(*box.path, 0),
+                members=box.members[~upper],
+            ),
+            replace(
+                box,
+                first=_with(box.first, at, piece),
+                path=(*box.path, 1),
+                members=box.members[upper],
+            ),
         ]
 
     roots = _roots(data, axes, blanks, pieces)
-    leaves = grow(roots, count, split, 2, data.rows // _MOST_LEAVES, epsilon / 2, run)
-    noisy, scale = noisy_histogram(count(leaves), epsilon / 2, run)
+    growing = epsilon / 3
+    head_start = _FREE_LEVELS * noise_and_bias(2, growing)[1]
+    leaves = grow(roots, count, split, 2, data.rows // _MOST_LEAVES - head_start, growing, run)
+    leaves.sort(key=lambda box: box.path)
+    noisy, scale = noisy_histogram(count(leaves), epsilon - growing, run)
     sentence = f"The {len(leaves):,} boxes are counted afresh with Laplace noise."
-    run.record(Step("laplace", "Count the boxes", sentence, Budget(epsilon / 2)))
+    run.record(Step("laplace", "Count the boxes", sentence, Budget(epsilon - growing)))
 
-    labels = np.array([box.label for box in leaves], dtype=np.int8)
-    kept = noisy > float(scale) * np.where(labels == MISSING, 8, 1.5)
-    if noisy[kept].sum() < max(data.rows / 3, 12 * scale):
+    fitted = _fit_tree(leaves, noisy, float(scale), data.rows)
+    if fitted is None:
         return None
+    labels = np.array([box.label for box in leaves], dtype=np.int8)
+    hidden = max([6 * float(scale), *(s.uncertainty.hidden for s in shapes if len(s.axes[0].lows))])
     return Histogram(
         tuple(axes),
-        np.array([box.first for box in leaves])[kept],
-        np.array([box.last for box in leaves])[kept],
-        whole_counts(nearest_with_total(noisy[kept], data.rows), data.rows),
-        Uncertainty(laplace_variance(scale), hidden=4 * float(scale), roughness=_ROUGHNESS),
-        None if data.labels is None else labels[kept],
+        np.array([box.first for box in leaves]),
+        np.array([box.last for box in leaves]),
+        whole_counts(fitted, data.rows),
+        Uncertainty(laplace_variance(scale), hidden=hidden, roughness=_ROUGHNESS),
+        None if data.labels is None else labels,
     )
+
+
+def _fit_tree(leaves: list[_Box], noisy: Counts, scale: float, rows: int) -> Floats | None:
+    """Share the rows out from the top, so that a negative count is made up by its neighbours.
+
+    Clipping each leaf on its own would move rows from the dense regions to the empty ones.
+    """
+    paths, before = [box.path for box in leaves], prefix_sums(noisy)
+    edges = [*run_starts(np.array([path[0] for path in paths])).tolist(), len(paths)]
+    totals = np.diff(before[edges])
+    clear = totals > scale * (4 + 4 * np.sqrt(np.diff(edges)))
+    usual = [leaves[at].label != MISSING and BLANK not in leaves[at].first for at in edges[:-1]]
+    real = np.flatnonzero(clear | usual)  # noise alone must not make blank cells
+    if totals[clear].sum() < rows / 3:
+        return None
+    shares = nearest_with_total(totals[real], rows).tolist()
+    pending = [(edges[at], edges[at + 1], 1, share) for at, share in zip(real, shares, strict=True)]
+    fitted = np.zeros(len(paths))
+    while pending:
+        start, end, depth, total = pending.pop()
+        if end - start == 1:
+            fitted[start] = total
+            continue
+        middle = bisect_left(paths, (*paths[start][:depth], 1), start, end)
+        spare = total - (before[end] - before[start])
+        lower = before[middle] - before[start] + spare * (middle - start) / (end - start)
+        lower = min(max(lower, 0.0), total)
+        pending += [(start, middle, depth + 1, lower), (middle, end, depth + 1, total - lower)]
+    return fitted
 
 
 def _has_blanks(shape: Histogram) -> bool:
@@ -110,13 +158,13 @@ def _roots(data: Dataset, axes: list[Axis], blanks: list[bool], pieces: list[Cou
     ]
     labels = np.zeros(len(data.counts), np.int8) if data.labels is None else data.labels
     pattern = sum((column == BLANK) << at for at, column in enumerate(pieces))
-    roots = []
+    roots: list[_Box] = []
     for label in (NEGATIVE,) if data.labels is None else (NEGATIVE, POSITIVE, MISSING):
         for spans in product(*sides):
             first, last = zip(*spans, strict=True)
             wanted = sum((piece == BLANK) << at for at, piece in enumerate(first))
             members = np.flatnonzero((labels == label) & (pattern == wanted))
-            roots.append(_Box(first, last, label, members))
+            roots.append(_Box(first, last, label, (len(roots),), members))
     return roots
 
 

@@ -1,5 +1,6 @@
 """The first look at an ordered column: how many rows lie at each order of magnitude."""
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
@@ -85,18 +86,18 @@ def count_magnitudes(line: Line, epsilon: Fraction, run: Run) -> list[Leaf]:
     """Return the magnitudes that look occupied. This is a plain histogram."""
     spans = magnitude_spans(line.lattice)
     noisy, scale = noisy_histogram(line.count(spans), epsilon, run)
-    cutoff = round(float(scale) * max(3.0, np.log(len(spans))))  # about half a false alarm
-    leaves = [
-        Leaf(*span, count, 2**0.5 * float(scale))
-        for span, count in zip(spans, noisy.tolist(), strict=True)
-    ]
-    heavy = [leaf for leaf in leaves if leaf.rows > cutoff]
+    # Data seldom skips a magnitude, so beside a clear one less evidence is asked.
+    cutoff = round(float(scale) * (3 + math.log(len(spans))))
+    clear = noisy >= min(cutoff, max(noisy.max(), 3 * float(scale)))
+    beside = np.convolve(clear, [1, 1, 1])[1:-1] > 0
+    occupied = np.flatnonzero(beside & (noisy >= 3 * float(scale))).tolist()
+    heavy = [Leaf(*spans[at], int(noisy[at]), 2**0.5 * float(scale)) for at in occupied]
     run.record(
         Step(
             "laplace",
             "Find the orders of magnitude",
             f"Of {len(spans)} orders of magnitude, {len(heavy)} pass the cut-off of {cutoff:,} "
-            "rows with noise. Only those are searched further.",
+            "rows with noise, or come near it beside one that does. Only those are searched.",
             Budget(epsilon),
             line.place,
             chosen=line.in_keys([leaf[:2] for leaf in heavy]),

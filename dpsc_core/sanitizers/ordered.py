@@ -120,6 +120,8 @@ def _count_cells(
     fitted = np.zeros(len(noisy))
     fitted[counted] = nearest_with_total(noisy[counted], rows)
     axis, firsts, roughness = shape_axis(name, line.lattice, spans, fitted[:-1], kept)
+    # Cells can look smooth and still hide spikes too small for the search to see.
+    roughness = max(roughness, min(0.25, 12 * float(scale) * int(kept.sum()) / rows))
     variance = laplace_variance(scale)
     lost = abs(rows - int(noisy[counted].sum())) - math.sqrt(variance * counted.sum())
     blank = [BLANK] * int(counted[-1])
@@ -128,5 +130,5 @@ def _count_cells(
         np.array([*firsts[:-1], *blank], dtype=np.int64)[:, None],
         np.array([*firsts[1:] - 1, *blank], dtype=np.int64)[:, None],
         whole_counts(fitted[counted], rows),
-        Uncertainty(variance, hidden=3 * float(scale) + max(0.0, lost), roughness=roughness),
+        Uncertainty(variance, hidden=5 * float(scale) + max(0.0, lost), roughness=roughness),
     )

@@ -26,7 +26,7 @@ def sanitize(search: Search, data: Dataset, setting: Setting, run: Run) -> Histo
     if width == 1 and data.labels is None:
         return _shape(search, data, 0, budget, run)
     # Small tables must spend more on finding the columns at all.
-    share = min(0.7, max(0.2, 3 * (width / float(data.rows * budget.epsilon)) ** 0.25))
+    share = min(0.7, max(0.15, 3 * (width / float(data.rows * budget.epsilon)) ** 0.25))
     each = Budget(budget.epsilon * Fraction(round(100 * share), 100 * width), budget.delta / width)
     shapes, lost = [], []
     for at, column in enumerate(data.columns):

@@ -1,0 +1,81 @@
+"""Several columns together, and the error bars. No peer releases these without bounds."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from tables import markdown, real_file
+
+import dpsc_core as dpsc
+
+RUNS, QUERIES = 5, 1000
+DRAW = np.random.default_rng(0)
+
+
+def tables() -> Iterator[tuple[str, dpsc.Dataset]]:
+    """Yield named integer tables."""
+    if adult := real_file("adult.data"):
+        for number in (1, 3, 11):
+            yield f"Adult column{number}", dpsc.load(adult, [f"column{number}"])
+        names = ["column1", "column5", "column13", "column3"]
+        yield (
+            "Adult, 4 columns and a label",
+            dpsc.load(adult, names, label="column15", positive=">50K"),
+        )
+    if skin := real_file("Skin_NonSkin.txt"):
+        yield "Skin, 3 colours", dpsc.load(skin, ["column1", "column2", "column3"])
+        yield "Skin, 3 colours and a label", dpsc.load(skin, label="column4", positive="1")
+    yield "lognormal, 10^5", dpsc.Dataset.from_arrays(DRAW.lognormal(10.5, 0.8, 10**5).astype(int))
+    for rows, widths in ((10**4, (2, 4)), (10**5, (2, 4, 6, 8))):
+        for width in widths:
+            x = DRAW.normal(size=(rows, width)) + DRAW.normal(size=(rows, 1))
+            data = dpsc.Dataset.from_arrays((5000 + 500 * x).astype(int))
+            yield f"{width} Gaussian columns, correlation 0.5, {rows:,} rows", data
+
+
+def measure(data: dpsc.Dataset) -> list[str]:
+    """Ask for random boxes: half with faces at random rows, half uniform within the bounds."""
+    x = np.column_stack([column.domain.values(column.keys) for column in data.columns])
+    rows = DRAW.choice(len(x), (QUERIES // 2, 2), p=data.counts / data.rows)
+    anywhere = DRAW.integers(x.min(0), x.max(0) + 1, (QUERIES // 2, 2, x.shape[1]))
+    boxes = np.sort(np.concatenate([x[rows], anywhere]), axis=1)
+    truth = np.array([data.counts[((x >= a) & (x <= b)).all(1)].sum() for a, b in boxes])
+    answers: Any = []
+    for _ in range(RUNS):
+        release = dpsc.sanitize(data, epsilon=1, delta=1e-6)
+        answers.append([release.count(low, high) for low, high in boxes])
+    value, low, high = np.moveaxis(np.array(answers), 2, 0)
+    errors = np.abs(value - truth)
+    # The bars need be only as wide as the least multiple of them that covers 95%.
+    needed = np.quantile(
+        errors / np.maximum(np.where(truth > value, high - value, value - low), 1), 0.95
+    )
+    return [
+        f"{np.median(errors.max(1)) / data.rows:.4f}",
+        f"{np.mean((low <= truth) & (truth <= high)):.1%}",
+        f"{1 / needed:.1f}×",
+    ]
+
+
+def learned_boxes() -> str:
+    """Learn skin from its colours, directly and from a release."""
+    if not (skin := real_file("Skin_NonSkin.txt")):
+        return ""
+    data = dpsc.load(skin, label="column4", positive="1")
+    rows = []
+    for method in ("faces", "via-sanitizer"):
+        results = (dpsc.learn(data, "rectangle", method=method, epsilon=1) for _ in range(RUNS))
+        rows.append(
+            [f"`{method}`", f"{np.median([dpsc.true_error(r, data) for r in results]):.2%}"]
+        )
+    return "\n\n" + markdown(["rectangle on Skin", "error on the real rows"], rows)
+
+
+def run() -> str:
+    """Return the tables."""
+    header = ["data", "largest error of 1,000 counts", "bars that cover", "width over need"]
+    return markdown(header, [[name, *measure(data)] for name, data in tables()]) + learned_boxes()
+
+
+if __name__ == "__main__":
+    print(run())

@@ -1,0 +1,81 @@
+import pickle
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import dpsc_core as dpsc
+
+X = np.arange(1000)
+DATA = dpsc.Dataset.from_arrays(X, X >= 300)
+
+
+@pytest.fixture
+def ledger(tmp_path):
+    return dpsc.Ledger(tmp_path / "a.ledger")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        *(({"epsilon": bad}, "ε") for bad in (0, -1, np.nan, np.inf, 1e-300, "1e999999999", None)),
+        ({"delta": 1}, "δ must be"),
+        ({"alpha": 0}, "alpha must be"),
+        ({"method": "exponentail"}, 'Did you mean "exponential"'),
+        ({"dircetion": "above"}, 'Did you mean "direction"'),
+        ({"method": "recconcave", "depth": 1.5}, "whole number"),
+        ({"method": "semi-private"}, "needs `unlabelled`"),
+        ({"method": "semi-private", "unlabelled": DATA}, "public=True"),
+        ({"seed": -1}, "seed"),
+    ],
+)
+def test_a_public_refusal_costs_nothing(options, message, ledger):
+    with pytest.raises(dpsc.InputError, match=message):
+        dpsc.learn(DATA, "threshold", ledger=ledger, **{"epsilon": 1} | options)
+    assert not ledger.runs
+
+
+@pytest.mark.parametrize("method", ["laplace", "blr"])
+def test_listing_methods_refuse_a_large_domain_at_once(method, ledger):
+    with pytest.raises(dpsc.InputError, match="Declare a"):
+        dpsc.sanitize(DATA, method=method, epsilon=1, ledger=ledger)
+    assert not ledger.runs
+
+
+def test_defaults_follow_the_column_and_delta():
+    text = dpsc.Dataset.from_arrays(["a"] * 99)
+    assert dpsc.preview(text, "sanitize", epsilon=1).method.name == "stability"
+    assert dpsc.preview(DATA, "sanitize", epsilon=1).cost == dpsc.Budget(1, 1e-6)
+    assert dpsc.preview(DATA, "sanitize", epsilon=1, delta=0).method.name == "tree"
+    assert dpsc.preview(DATA, "point", epsilon=1, delta=0).method.name == "exponential"
+    with pytest.raises(dpsc.InputError, match="pure privacy"):
+        dpsc.preview(text, "sanitize", epsilon=1, delta=0)
+
+
+def test_a_preview_reads_no_cell():
+    other = dpsc.Dataset.from_arrays(np.zeros(1000, int), np.full(1000, np.nan))
+    assert dpsc.preview(DATA, "sanitize", epsilon=1) == dpsc.preview(other, "sanitize", epsilon=1)
+
+
+def test_cancelling_refunds_nothing(ledger):
+    def cancel_once_charged(share, doing):
+        if ledger.runs:
+            raise dpsc.Cancelled
+
+    with pytest.raises(dpsc.Cancelled):
+        dpsc.sanitize(DATA, epsilon=1, ledger=ledger, progress=cancel_once_charged)
+    assert ledger.spent.epsilon == 1
+
+
+def test_exact_scores_go_only_to_the_curator():
+    view = {}
+    result = dpsc.learn(DATA, "threshold", epsilon=1, curator_view=view)
+    assert view[result.trace[0]].scores.max() == 1000
+    assert b"Steps" not in pickle.dumps(result)
+    assert not result.seeded
+
+
+def test_the_core_loads_no_qt():
+    check = "import sys, dpsc_core.cli; sys.exit('PySide6' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", check]).returncode == 0
