@@ -61,8 +61,10 @@ def sanitize_column(
         roots = [leaf for leaf in heavy if leaf.width > 1]
         # Noise grows with the number of cells, and the guesswork within one with its rows.
         cell_rows = max(1.7 * math.sqrt(rows / left), 40 / float(left), rows / _MOST_CELLS)
-        if sum(root.width for root in roots) <= few_points:
-            points = [point for root in roots for point in range(root.low, root.high + 1)]
+        # A faint magnitude beside a few small ones is not worth a search: it gets coarse cells.
+        clear = [root for root in roots if root.rows > min(4 * root.deviation, rows / 100)]
+        if sum(root.width for root in clear) <= few_points:
+            points = [point for root in clear for point in range(root.low, root.high + 1)]
             sketch = Sketch([], [Leaf(point, point, 0, 0) for point in points])
         else:
             depth = _typical_depth(roots)
@@ -130,5 +132,5 @@ def _count_cells(
         np.array([*firsts[:-1], *blank], dtype=np.int64)[:, None],
         np.array([*firsts[1:] - 1, *blank], dtype=np.int64)[:, None],
         whole_counts(fitted[counted], rows),
-        Uncertainty(variance, hidden=5 * float(scale) + max(0.0, lost), roughness=roughness),
+        Uncertainty(variance, hidden=8 * float(scale) + max(0.0, lost), roughness=roughness),
     )
