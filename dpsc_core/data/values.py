@@ -30,13 +30,13 @@ def as_array(values: object) -> NDArray[Any]:
         if array.dtype.kind == "f" and "int" in declared and listed:
             return np.array(listed(), dtype=object)  # a nullable integer column
         return array
-    objects: NDArray[Any] = np.array(values, dtype=object)
-    types = set(map(type, objects.flat))
+    array = np.array(values, dtype=object)
+    types = set(map(type, array.flat))
     if types == {float}:
-        return objects.astype(np.float64)
-    if types == {int} and -(1 << 63) <= objects.min() and objects.max() < 1 << 63:
-        return objects.astype(np.int64)
-    return objects
+        return array.astype(np.float64)
+    if types == {int} and -(1 << 63) <= array.min() and array.max() < 1 << 63:
+        return array.astype(np.int64)
+    return array
 
 
 def is_missing(value: object) -> bool:
@@ -59,7 +59,7 @@ def exact_number(value: object) -> int | Fraction | None:
         return value
     if not isinstance(value, str | float | Decimal | np.floating):
         return None
-    if isinstance(value, float | np.floating) and abs(value) >= 1 << 53 and np.isfinite(value):
+    if isinstance(value, float | np.floating) and 1 << 53 <= abs(float(value)) < np.inf:
         return int(value)
     text = str(value).strip()
     try:

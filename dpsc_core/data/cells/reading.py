@@ -8,13 +8,14 @@ from datetime import date, datetime, time
 from decimal import Decimal
 
 from dpsc_core.data.cells.moments import date_shape, read_moment
-from dpsc_core.data.cells.numerals import read_numeral
+from dpsc_core.data.cells.numerals import Numeral, read_numeral
 from dpsc_core.data.cells.plain import content, excerpt
 from dpsc_core.data.cells.votes import Contest, family, real_share
 from dpsc_core.data.domain import Domain
 from dpsc_core.data.specs import parse_domain
 
 Weighted = list[tuple[str, float]]
+Numerals = list[tuple[str, Numeral, float]]
 
 NUMBER_KINDS = ("int", "float", "decimal")
 _BEYOND_NUMERALS = re.compile(r"0x[0-9a-f]+|[+-]?inf(inity)?", re.IGNORECASE)
@@ -68,10 +69,14 @@ def settle(
 ) -> Reading:
     """Decide how to read a column from its cells and how often each occurs."""
     by_family: dict[str | None, Weighted] = {"text": [], "number": [], "moment": [], None: []}
+    numerals: Numerals = []
     if domain is None or domain.kind != "text":
         for cell, weight in cells:
-            if (text := content(cell)) is not None:
-                by_family[family(text)].append((text, weight))
+            if (text := content(cell)) is None:
+                continue
+            if numeral := read_numeral(text):
+                numerals.append((text, numeral, weight))
+            by_family["number" if numeral else family(text)].append((text, weight))
     if domain is None:
         leading = max(("text", "number", "moment"), key=lambda each: _sum(by_family[each]))
         if not _sum(by_family[leading]) and any("inf" in t.lower() for t, _ in by_family[None]):
@@ -81,7 +86,7 @@ def settle(
     if leading == "text":
         return Reading(domain or parse_domain("text"))
     if leading == "number":
-        reading = _settle_numbers(name, by_family["number"], domain, habits)
+        reading = _settle_numbers(name, numerals, domain, habits)
     else:
         reading = _settle_moments(name, by_family["moment"], domain, habits)
     return replace(
@@ -93,34 +98,31 @@ def settle(
 
 def shown_mark(texts: Iterable[str]) -> str | None:
     """Return the decimal mark that more than one of the cells shows, if they agree."""
-    contest = _decimal_contest((text, 1) for text in texts)
+    contest = _decimal_contest([(t, numeral, 1) for t in texts if (numeral := read_numeral(t))])
     return None if contest.winner is None or contest.lone else ".,"[contest.winner]
 
 
-def _decimal_contest(cells: Iterable[tuple[str, float]]) -> Contest:
+def _decimal_contest(cells: Numerals) -> Contest:
     """Weigh the decimal point (first) against the decimal comma (second)."""
     contest = Contest()
-    for text, weight in cells:
-        if numeral := read_numeral(text):
-            contest.add(text, numeral.with_point, numeral.with_comma, weight)
+    for text, numeral, weight in cells:
+        contest.add(text, numeral.with_point, numeral.with_comma, weight)
     return contest
 
 
-def _settle_numbers(name: str, cells: Weighted, domain: Domain | None, habits: Habits) -> Reading:
+def _settle_numbers(name: str, cells: Numerals, domain: Domain | None, habits: Habits) -> Reading:
     mark, notices, problem = habits.decimal, list[str](), None
     if mark is None:
         mark, notices, problem = _guess_mark(_decimal_contest(cells), habits)
-    shapes = dict.fromkeys(("whole", "fraction", "code", "wide"), 0.0)
-    units = set()
-    for text, weight in cells:
-        if (numeral := read_numeral(text)) and (plain := numeral.under(mark)):
-            shapes[_number_shape(text, plain)] += weight
-            units.add(numeral.unit)
-    if units := units - {""}:
+    if units := {numeral.unit for _, numeral, _ in cells} - {""}:
         signs = " and ".join(sorted(units))
         notices.append(f"{signs} dropped, and the numbers kept as written, not converted.")
     if domain is not None:
         return Reading(domain, mark, None, tuple(notices), problem)
+    shapes = dict.fromkeys(("whole", "fraction", "code", "wide"), 0.0)
+    for text, numeral, weight in cells:
+        if plain := numeral.under(mark):
+            shapes[_number_shape(text, plain)] += weight
     total = sum(shapes.values())
     kind = "float" if real_share(shapes["fraction"], total) or problem else "int"
     if kind == "int" and real_share(shapes["code"], total):
