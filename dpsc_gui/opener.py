@@ -12,7 +12,7 @@ from dpsc_gui.dialogs import paths, questions
 from dpsc_gui.dialogs.generate import GenerateDialog
 from dpsc_gui.dialogs.importing import ImportDialog
 from dpsc_gui.state import preferences, workspace
-from dpsc_gui.state.account import Account
+from dpsc_gui.state.account import Account, history
 from dpsc_gui.state.examples import EXAMPLES
 from dpsc_gui.state.experiments import Experiments
 from dpsc_gui.state.exports import check_target
@@ -21,6 +21,13 @@ from dpsc_gui.state.opening import Opened, open_source
 from dpsc_gui.state.session import Session
 from dpsc_gui.state.sources import DrawnSource, FileSource, ReleaseSource, Source
 from dpsc_gui.state.wording import counted, explain
+
+_UNSAVED = "The drawing has not been saved."
+_UNDER_WAY = "A run is under way. Its budget stays spent, and its result would be lost."
+_OTHER_LEDGER = (
+    "Some of these results are not in this file's ledger: the file has changed, or they were "
+    "charged elsewhere. Their budget is spent all the same, so choose their ledger under Ledger."
+)
 
 
 class Opener(QObject):
@@ -112,8 +119,10 @@ class Opener(QObject):
     def may_close(self, later: Callable[[], object]) -> bool:
         """Tell whether the window may close now. If work is saved first, `later` closes it."""
         session, unkept = self._session, self._session.unkept
-        if self._drawing_unsaved:
-            return self._discards("The drawing has not been saved.", later)
+        if session.spending and not self._discards(_UNDER_WAY, None):
+            return False
+        if self._drawing_unsaved and not self._discards(_UNSAVED, later):
+            return False
         if not unkept:
             return True
         here = any(record in session.records for record in unkept)
@@ -137,7 +146,7 @@ class Opener(QObject):
     def _before_replacing(self, proceed: Callable[[], object]) -> None:
         if self._session.refuses_changes():
             return
-        if not self._drawing_unsaved or self._discards("The drawing has not been saved.", proceed):
+        if not self._drawing_unsaved or self._discards(_UNSAVED, proceed):
             proceed()
 
     def _import(self, source: FileSource) -> None:
@@ -170,5 +179,7 @@ class Opener(QObject):
             preferences.add_recent(path)
             if problem:
                 session.said.emit("problem", f"The results are back, but not the data. {problem}")
+            elif not all(line.counts for line in history(account, saved.records)):
+                session.said.emit("problem", _OTHER_LEDGER)
 
         session.load(work, done)

@@ -34,6 +34,8 @@ class Pictured(QWidget):
         self.view, self.badge = view, curator_badge()
         self.headline, self.detail = Note(role="headline", most=130), Note(role="faint", most=480)
         self.detail.setAlignment(Qt.AlignmentFlag.AlignTop)
+        # The plot must hold still under a brush or a drag, while these sentences change.
+        self.detail.setMinimumHeight(2 * self.fontMetrics().lineSpacing() + 2)
         self._lane, self._stale = Lane(self), True
 
     def recipe(self, *, exporting: bool) -> Recipe:
@@ -64,7 +66,7 @@ class Pictured(QWidget):
     def present(self, figure: Figure, revealing: bool) -> None:
         self.view.show_figure(figure)
         self.headline.say(figure.title)
-        self.detail.say(figure.detail)
+        self.detail.say(figure.detail or " ")
         self.badge.setVisible(revealing)
 
     def showEvent(self, event: QShowEvent) -> None:

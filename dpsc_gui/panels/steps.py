@@ -85,7 +85,6 @@ class StepsPanel(Pictured):
     def _lay_out(self) -> None:
         for each in (self.previous, self.next, self.play):
             each.setMinimumWidth(each.fontMetrics().horizontalAdvance(each.text()) + 14)
-        self.detail.setMinimumHeight(2 * self.fontMetrics().lineSpacing() + 2)
         top = row(self.headline, self.badge)
         top.setStretch(0, 1)
         picture = column(top, self.detail, self.view)

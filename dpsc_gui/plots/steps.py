@@ -11,6 +11,7 @@ from dpsc_gui.plots.framing import frame, key_scale
 from dpsc_gui.plots.keys import KeyScale
 from dpsc_gui.plots.marks import Boxes, Chart, Curve, Figure, Mark, bars, level, stairs, stripes
 from dpsc_gui.plots.rows import BINS, plane_chart
+from dpsc_gui.plots.rules import rule_marks
 from dpsc_gui.plots.scales import NamedScale, Scale, around, count_scale
 from dpsc_gui.plots.scene import Scene, placed
 
@@ -176,7 +177,11 @@ def _progress_chart(
         heights = counted(placed(table, column, x), table.counts.astype(np.float64), edges)
         y = rows = count_scale(heights)
         marks.append(bars("true", "", edges, rows.place(heights), 0.6))
-    return Chart(x, y, [*marks, *_choices(step, earlier, x)], title)
+    elif column is not None:
+        title = "Where the run ends up"
+        marks += rule_marks(scene, [(column, x)])
+    marks += _choices(step, earlier, x)
+    return Chart(x, y, marks, title, note="" if marks else "This step released no values.")
 
 
 def _gate_chart(step: dpsc.Step, noisy: int) -> Chart:

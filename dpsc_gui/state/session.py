@@ -66,6 +66,11 @@ class Session(QObject):
         return is_sensitive(self.opened.source)
 
     @property
+    def spending(self) -> bool:
+        """Whether a run that is being paid for is under way."""
+        return self.sensitive and self.running.busy
+
+    @property
     def obstacle(self) -> str:
         """Why the settings cannot be run, as far as is known yet."""
         cost = self.preview.cost if self.preview and self.previewed else None
@@ -87,9 +92,9 @@ class Session(QObject):
 
     def refuses_changes(self) -> bool:
         """Say so if changing the data now would throw away a run that is being paid for."""
-        if spending := self.sensitive and self.running.busy:
+        if self.spending:
             self.said.emit("problem", "A run is under way. Wait for it, or cancel it, first.")
-        return spending
+        return self.spending
 
     def open(self, source: Source, then: Callable[[], None] | None = None) -> None:
         """Replace the data."""
@@ -154,7 +159,7 @@ class Session(QObject):
         self._accounting.abandon()
         self.records = self._paid.setdefault(account.own.path, []) if account else []
         self.opened, self.account, self.shown, self.repeats = opened, account, None, ()
-        settings = replace(self.settings, seed="").with_method("sanitize", None)
+        settings = Settings("sanitize")  # an ε tried out on other data must not be spent on this
         if opened.data is not None:
             settings = settings.suited_to(opened.data, learn=True)
         elif isinstance(opened.source, DrawnSource):

@@ -1,0 +1,118 @@
+"""Workspaces bring back data, settings and results, and never budget."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+import dpsc_core as dpsc
+from dpsc_gui.state import workspace
+
+FROZEN = Path(__file__).parent / "version1.dpsc"
+
+
+def test_the_frozen_sample_opens(user):
+    user.browse(FROZEN)
+    session = user.session
+    assert session.opened.data.names == ("x",) and session.opened.data.rows == 60
+    assert (session.settings.task, session.settings.epsilon) == ("sanitize", "2")
+    rule, release = (record.outcome for record in session.records)
+    assert rule.hypothesis.to_dict() == {"cut": 41, "positive": "below"}
+    assert session.shown.outcome is release and release.to_dataset().rows == 60
+    assert user.window.result.view.figure.charts[0].marks and not user.problems
+
+
+@pytest.mark.parametrize("example", ["rectangle", "rare-values"])
+def test_practice_comes_back_as_it_was(user, example):
+    user.example(example)
+    if example == "rare-values":
+        user.click(user.window.result.practise)
+        user.run()
+    session = user.session
+    before = (
+        session.settings,
+        dpsc.snapshot(session.shown.outcome),
+        user.window.result.detail.text(),
+    )
+    saved = user.save("any name")
+    user.example("threshold")
+    user.browse(saved)
+    assert (
+        session.settings,
+        dpsc.snapshot(session.shown.outcome),
+        user.window.result.detail.text(),
+    ) == before
+
+
+def test_reopening_restores_results_and_no_budget(user, people, ledger_of):
+    user.open(people, columns=["age"])
+    first = user.run()
+    saved = user.save()
+    user.run()
+    user.browse(saved)
+    assert user.session.shown.outcome.cells == first.cells and user.session.sensitive
+    assert user.window.budget.gauges[0].text == "ε  2 spent" and len(user.window.budget.lines) == 2
+    assert ledger_of(people).spent.epsilon == 2 and not user.problems
+
+
+def test_a_moved_folder_is_followed_and_a_lost_file_keeps_its_results(user, people):
+    user.open(people, columns=["age"])
+    user.run()
+    moved = user.folder / "moved"
+    moved.mkdir()
+    for path in (user.save(), people):
+        shutil.move(path, moved)
+    user.browse(moved / "saved.dpsc")
+    assert user.session.opened.data.rows == 3000
+    (moved / people.name).unlink()
+    user.browse(moved / "saved.dpsc")
+    assert "results are back" in user.problems.pop() and not user.window.method.run.isEnabled()
+    assert len(user.export("sanitized", "out.csv").read_text().splitlines()) == 3001
+
+
+def test_a_changed_file_is_pointed_out(user, people):
+    user.open(people, columns=["age"])
+    user.run()
+    saved = user.save()
+    people.write_text(people.read_text() + "44,Ash,1,no\n")
+    user.click_column(user.window.data.columns, "town")
+    assert "has changed" in user.problems.pop()
+    user.browse(saved)
+    assert "not in this file's ledger" in user.problems.pop()
+
+
+def test_a_later_version_is_refused_and_the_open_data_stays(user):
+    later = user.folder / "later.dpsc"
+    later.write_text(json.dumps(json.loads(FROZEN.read_text()) | {"version": 2}))
+    user.example("threshold")
+    user.browse(later)
+    assert "later version" in user.window.banner.note.text() and user.session.shown
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda text: text[: len(text) // 2],
+        lambda text: "[]",
+        lambda text: text.replace('"drawn"', '"pickled"'),
+        lambda text: text.replace('"dots": [[', '"dots": [[900, 1, 1], ['),
+        lambda text: text.replace('"epsilon": "2"', '"epsilon": 2'),
+        lambda text: text.replace('"shown": 1', '"shown": 7'),
+        lambda text: text.replace('"histogram"', '"other"'),
+    ],
+)
+def test_a_damaged_workspace_is_a_clear_error(tmp_path, damage):
+    path = tmp_path / "damaged.dpsc"
+    path.write_text(damage(FROZEN.read_text()))
+    with pytest.raises(dpsc.InputError, match="damaged"):
+        workspace.read(path)
+
+
+@pytest.mark.parametrize("option", [{"seed": 1}, {"public": "no"}])
+def test_a_workspace_cannot_slip_in_an_option(tmp_path, option):
+    saved, path = json.loads(FROZEN.read_text()), tmp_path / "odd.dpsc"
+    saved["sources"] = [{"kind": "file", "path": "a.csv", "relative": "a.csv", "options": option}]
+    path.write_text(json.dumps(saved))
+    with pytest.raises(dpsc.InputError, match="damaged"):
+        workspace.read(path)
