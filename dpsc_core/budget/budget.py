@@ -6,7 +6,7 @@ from fractions import Fraction
 from numbers import Rational
 
 from dpsc_core.errors import InputError
-from dpsc_core.exact import context, round_down, to_decimal
+from dpsc_core.exact import context, round_down, round_up, to_decimal
 
 Number = int | float | str | Decimal | Fraction
 
@@ -66,7 +66,9 @@ class Budget:
         return Budget(self.epsilon * times, self.delta * times)
 
     def __str__(self) -> str:
-        return f"ε = {self.epsilon:.10g}, δ = {self.delta:.4g}"
+        # Rounded up, because a guarantee is stated in these words.
+        epsilon, delta = float(round_up(self.epsilon, 10)), float(round_up(self.delta, 4))
+        return f"ε = {epsilon:.10g}, δ = {delta:.4g}"
 
     def fits(self, limit: "Budget") -> bool:
         """Tell whether neither ε nor δ is above the limit's."""

@@ -23,6 +23,13 @@ _SCHEMA = (
 )
 
 
+_NEIGHBOURS = {
+    "rows": "one row replaced",
+    "people": "one person's rows replaced",
+    "mixed": "one row replaced by another of the same person",
+}
+
+
 @dataclass(frozen=True)
 class Charge:
     """One run in a ledger. It holds public facts only."""
@@ -31,7 +38,7 @@ class Charge:
     description: str
     budget: Budget
     protects: str
-    """`rows`, or `labels` for a label-private run."""
+    """`rows`, `people` if one row was kept for each, or `labels` for a label-private run."""
     seeded: bool
 
 
@@ -43,7 +50,7 @@ def describe_guarantee(budget: Budget, protects: str, *, seeded: bool) -> str:
         return "Not private: δ has reached 1."
     if protects == "labels":
         return f"Label privacy only ({budget}): one label replaced. Other columns are unprotected."
-    return f"Differentially private ({budget}) for one row replaced."
+    return f"Differentially private ({budget}) for {_NEIGHBOURS[protects]}."
 
 
 def data_folder() -> Path:
@@ -104,7 +111,10 @@ class Ledger:
     def guarantee(self) -> str:
         """What all the runs together promise: no more than the weakest of them."""
         runs = self.runs
-        protects = "labels" if any(run.protects != "rows" for run in runs) else "rows"
+        kinds = {run.protects for run in runs} or {"rows"}
+        protects = (
+            "labels" if kinds - {"rows", "people"} else "mixed" if len(kinds) > 1 else min(kinds)
+        )
         return describe_guarantee(_total(runs), protects, seeded=any(run.seeded for run in runs))
 
     def set_limit(self, limit: Budget | None) -> None:

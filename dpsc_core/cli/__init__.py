@@ -2,6 +2,7 @@
 
 import io
 import os
+import signal
 import sys
 from collections.abc import Sequence
 
@@ -31,6 +32,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # not every console can show ε
             stream.reconfigure(errors="backslashreplace")
+    # Unwinding, as for Ctrl-C, removes temporary copies of the data.
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         return int(dpsc.main(arguments, "dpsc", standalone_mode=False) or 0)
     except click.ClickException as error:
@@ -53,3 +56,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
             raise
         tell(f"Error: a fault in dpsc ({error!r}). Set DPSC_DEBUG=1 for details to report.")
         return 1
+    finally:
+        signal.signal(signal.SIGTERM, previous)

@@ -83,7 +83,7 @@ def _print_text(ledger: Ledger) -> None:
             run.budget.epsilon,
             run.budget.delta,
             run.description
-            + " (labels only)" * (run.protects != "rows")
+            + f" (protects {run.protects})" * (run.protects != "rows")
             + " (seeded)" * run.seeded,
         )
         for run in ledger.runs

@@ -64,6 +64,8 @@ class Dataset:
     notices: tuple[str, ...] = field(default=(), repr=False)
     """What the curator should know about the cells. These hold exact counts."""
     source: Source | None = field(default=None, repr=False)
+    per_person: bool = False
+    """Whether each row was picked to stand for one person."""
 
     @cached_property
     def rows(self) -> int:

@@ -34,7 +34,7 @@ def as_array(values: object) -> NDArray[Any]:
     types = set(map(type, array.flat))
     if types == {float}:
         return array.astype(np.float64)
-    if types == {int} and -(1 << 63) <= array.min() and array.max() < 1 << 63:
+    if types == {int} and array.min() >= -(1 << 63) and array.max() < 1 << 63:
         return array.astype(np.int64)
     return array
 

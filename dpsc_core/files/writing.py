@@ -7,6 +7,7 @@ import re
 import secrets
 import shutil
 import stat
+import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -19,6 +20,7 @@ from dpsc_core.errors import InputError, StorageError
 MAX_EXPORT_ROWS = 1_000_000_000
 
 _BLOCK = 1 << 20
+_DESCRIPTORS = Path("/proc/self/fd")
 # Any separator that a reader might guess is quoted, and not only the comma.
 _NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]|^[ #]| $|^sep=', re.IGNORECASE)
 
@@ -46,7 +48,7 @@ def check_writable(path: PathLike, *, never: Iterable[PathLike | None] = ()) -> 
         # Permission bits do not tell of access lists, quotas or read-only mounts; trying does.
         trial, file = _open_beside(target)
         file.close()
-        trial.unlink()
+        trial.unlink(missing_ok=True)
     except OSError as error:
         raise _cannot_write(path, error) from None
 
@@ -61,10 +63,13 @@ def write_whole(path: PathLike) -> Iterator[BinaryIO]:
             with file:
                 if target.exists():
                     with suppress(PermissionError):  # some file systems have no modes
-                        shutil.copymode(target, partial)
+                        shutil.copymode(target, _unnamed_path(file) or partial)
                 yield file
                 file.flush()
                 os.fsync(file.fileno())
+                if unnamed := _unnamed_path(file):
+                    # Any folder descriptor makes Python call linkat, which follows the link.
+                    os.link(unnamed, partial, src_dir_fd=file.fileno())
             partial.replace(target)
         finally:
             partial.unlink(missing_ok=True)
@@ -146,8 +151,18 @@ def _same_file(first: Path, second: Path) -> bool:
 
 
 def _open_beside(target: Path) -> tuple[Path, BinaryIO]:
+    """Open a draft. On Linux it has no name until it is whole, so even a kill leaves nothing."""
     partial = target.with_name(f".dpsc-{secrets.token_hex(8)}.part")
+    if sys.platform == "linux" and _DESCRIPTORS.is_dir():
+        with suppress(OSError):  # not every file system has unnamed files
+            return partial, os.fdopen(
+                os.open(target.parent, os.O_TMPFILE | os.O_WRONLY, 0o666), "wb"
+            )
     return partial, partial.open("xb")
+
+
+def _unnamed_path(file: BinaryIO) -> Path | None:
+    return _DESCRIPTORS / str(file.name) if isinstance(file.name, int) else None
 
 
 def _cannot_write(path: PathLike, error: OSError) -> StorageError:

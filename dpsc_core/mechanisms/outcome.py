@@ -25,7 +25,7 @@ class Outcome:
     seeded: bool
     declined: bool
     protects: str
-    """`rows`, or `labels` for label privacy."""
+    """`rows`, `people` if one row was kept for each, or `labels` for label privacy."""
     parameters: Mapping[str, Any] = field(repr=False)
     names: tuple[str, ...] = field(repr=False)
     domains: tuple[Domain, ...] = field(repr=False)

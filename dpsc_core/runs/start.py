@@ -106,11 +106,12 @@ def _execute(
     notes, short = caveats(data, request), request.rows_needed > data.rows
     if data.labels is not None and not setting.labelled:
         data = data.select(data.names, labelled=False)
+    protects = "people" if data.per_person and method.protects == "rows" else method.protects
     if run.progress:
         run.progress(0.0, "Starting")  # the last chance to cancel for free
     if ledger is not None:
         description = f"{method.task} by {method.name}: {', '.join(data.names)}"
-        ledger.charge(setting.budget, description, protects=method.protects, seeded=seeded)
+        ledger.charge(setting.budget, description, protects=protects, seeded=seeded)
 
     output = method._algorithm.run(data, setting, run)
     if output is None:
@@ -125,7 +126,7 @@ def _execute(
         "rows": data.rows,
         "seeded": seeded,
         "declined": output is None,
-        "protects": method.protects,
+        "protects": protects,
         "parameters": request.parameters,
         "names": data.names,
         "domains": data.domains,

@@ -11,7 +11,7 @@ import numpy as np
 
 from dpsc_core.budget.budget import Budget
 from dpsc_core.data.domain import Domain
-from dpsc_core.data.keys import Counts, Keys, count_below
+from dpsc_core.data.keys import Counts, Floats, Keys, Mask, count_below
 from dpsc_core.data.numbers import float_ordinal
 from dpsc_core.mechanisms.laplace import noisy_histogram
 from dpsc_core.mechanisms.run import Run
@@ -78,6 +78,16 @@ class Lattice:
             return self.domain.locate(ordinals / 10.0**self.step).keys
         return (ordinals * self.step + self.domain.origin).astype(np.uint64)
 
+    def holds(self, values: Floats | Counts) -> Mask:
+        """Tell which floats, or which times in microseconds, lie on the grid."""
+        if self.step is None:
+            return np.ones(len(values), dtype=bool)
+        if self.domain.kind != "float":
+            return np.asarray(values % self.step == 0)
+        with np.errstate(over="ignore"):
+            nearest = np.rint(values * 10.0**self.step)
+        return np.asarray((nearest / 10.0**self.step == values) & (np.abs(nearest) <= _EXACT))
+
     def points_below(self, key: int) -> int:
         """Count the points whose keys are less than `key`."""
         if self.step is None or key >= self.domain.size:
@@ -140,11 +150,12 @@ def choose_lattice(
     """
     lattices = coarser_lattices(domain) | {"full precision": Lattice(domain)}
     classes = np.zeros(len(lattices), dtype=np.int64)
+    values = domain.values(keys) if domain.kind == "float" else domain.ordinals(keys)
     for rank, lattice in enumerate(lattices.values()):
-        fits = lattice.keys(lattice.points(keys)) == keys
+        fits = lattice.holds(values)
         if fits.any():
             classes[rank] = counts[fits].sum()
-            keys, counts = keys[~fits], counts[~fits]
+            values, counts = values[~fits], counts[~fits]
     noisy, scale = noisy_histogram(classes, epsilon, run)
     # Keep a finer grid only where the classes it takes in outweigh a charge for each. A grid
     # too fine costs only needless digits, so with no clear class the finest is kept.

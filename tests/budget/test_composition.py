@@ -16,6 +16,7 @@ def test_decimals_add_exactly():
 
 
 def test_default_delta():
+    assert str(dpsc.Budget(0.1, default_delta(300_000))) == "ε = 0.1, δ = 3.334e-07"
     assert default_delta(100) == Fraction(1, 10**6)
     assert 1 - 1e-10 < default_delta(300_000) * 3_000_000 <= 1
 

@@ -144,3 +144,10 @@ def test_nothing_exact_reaches_an_output(dpsc, people):
             b"6,619",
         ):
             assert secret not in output
+
+
+def test_one_row_for_each_person_makes_the_guarantee_per_person(dpsc):
+    assert "one person's rows" in dpsc(f"{LEARN} --epsilon 1 --person town --ledger a.ledger")[1]
+    assert "one person's rows" in dpsc("budget a.ledger")[1]
+    dpsc(f"{LEARN} --epsilon 1 --ledger a.ledger")
+    assert "another of the same person" in dpsc("budget a.ledger")[1]

@@ -84,6 +84,8 @@ def test_a_hundred_kills_lose_nothing():
         if record.exists():
             assert charged
             assert json.loads(record.read_text())["rows"] == 4000
+        for draft in folder.glob("*.part") if sys.platform == "linux" else ():
+            assert draft.read_bytes().count(b"\n") == 400_001 or json.loads(draft.read_text())
         stages.append(charged + table.exists())
     print({stage: stages.count(stage) for stage in range(3)})
     assert {0, 1} <= set(stages)

@@ -48,7 +48,8 @@ def build_dataset(engine: Engine, table: Table, request: Request, *, public: boo
         notices += said
     data = _assemble(columns, counts, labels, label)
     engine.report(1, "Done")
-    return replace(data, sensitive=not public, notices=tuple(notices))
+    per_person = request.person is not None
+    return replace(data, sensitive=not public, notices=tuple(notices), per_person=per_person)
 
 
 def check_distinct(lines: int) -> None:
