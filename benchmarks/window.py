@@ -51,8 +51,9 @@ def run() -> str:
         window = MainWindow()
         window.show()
         try:
+            lines.append(_memory(window))  # first, before a large heap could hide a leak
             lines += _stalls(window, Path(folder) / "large.csv")
-            lines += [*_panning(window), *_experiment(window), _memory(window)]
+            lines += [*_panning(window), *_experiment(window)]
         finally:
             window.shut_down()
     return markdown(("Measure", "Result", "Aim"), lines)

@@ -98,6 +98,7 @@ class Pane:
             self.box.addItem(self.scatters[-1], ignoreBounds=True)
         for scatter, dots in zip(self.scatters, groups, strict=False):
             ring = dots.symbol == "ring"
+            scatter.show()
             scatter.setData(
                 x=dots.x,
                 y=dots.y,
@@ -108,6 +109,7 @@ class Pane:
             )
         for scatter in self.scatters[len(groups) :]:
             scatter.clear()
+            scatter.hide()
 
     def _show_image(
         self, density: Density, grids: Sequence[Floats], across: Floats, up: Floats

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 import dpsc_core as dpsc
 
@@ -42,6 +42,9 @@ class Lane(QObject):
         self._waiting: _Job | None = None
         self._thread: threading.Thread | None = None
         self._closed = False
+        # Widgets that changed are laid out and painted first, with no worker to share Python with.
+        self._launch = QTimer(self, singleShot=True, interval=0)
+        self._launch.timeout.connect(self._begin)
         self._ended.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     @property
@@ -86,11 +89,17 @@ class Lane(QObject):
         """Abandon the job, wait for its thread, and take no more."""
         self._closed = True
         self.abandon()
+        self._launch.stop()
         if self._thread:
             self._thread.join()
+        self._running = None
 
     def _advance(self) -> None:
         self._running, self._waiting = self._waiting, None
+        if self._running:
+            self._launch.start()
+
+    def _begin(self) -> None:
         if self._running:
             self._thread = threading.Thread(target=self._work, args=(self._running,), name="lane")
             self._thread.start()

@@ -44,6 +44,10 @@ class Record:
                 self.attach(self.source.read().data)
         return self.data
 
+    def shed(self) -> None:
+        """Let go of the curator's view, which may be large."""
+        self.data, self.scores = None, {}
+
     def attach(self, data: dpsc.Dataset | None) -> None:
         """Take `data` as what was run on, if its public facts agree."""
         facts = (self.outcome.names, self.outcome.domains, self.outcome.rows)

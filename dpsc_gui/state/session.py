@@ -19,7 +19,7 @@ from dpsc_gui.state.sources import DrawnSource, FileSource, GeneratedSource, Sou
 from dpsc_gui.state.wording import explain
 
 REPEATS = 100
-_RECORDS_WITH_SCORES = 8
+_RECORDS_WITH_DATA = 8
 _MOST_PRACTICE_RECORDS = 200
 
 
@@ -157,7 +157,10 @@ class Session(QObject):
         """Make `opened` the data, with a history of its own."""
         self.running.abandon()
         self._accounting.abandon()
-        self.records = self._paid.setdefault(account.own.path, []) if account else []
+        records = self._paid.setdefault(account.own.path, []) if account else []
+        for record in self.records if records is not self.records else ():
+            record.shed()
+        self.records = records
         self.opened, self.account, self.shown, self.repeats = opened, account, None, ()
         settings = Settings("sanitize")  # an ε tried out on other data must not be spent on this
         if opened.data is not None:
@@ -337,8 +340,8 @@ class Session(QObject):
         if record.live and self.records and self.records[-1].live:
             self.records.pop()
         self.records.append(record)
-        for old in self.records[:-_RECORDS_WITH_SCORES]:
-            old.scores = {}
+        for old in self.records[:-_RECORDS_WITH_DATA]:
+            old.shed()
         if not record.sensitive:
             del self.records[:-_MOST_PRACTICE_RECORDS]
         self.shown, self.repeats = record, repeats

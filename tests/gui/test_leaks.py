@@ -24,7 +24,7 @@ JOBS = [
 
 @pytest.fixture
 def secrets(tmp_path):
-    """One row holds values that no other does, and known numbers of cells are missing or clamped."""
+    """One row holds values of its own, and known numbers of cells are missing or clamped."""
     draw = np.random.default_rng(0)
     numbers = [*draw.integers(0, 60, 4000), *[""] * MISSING, *[-5] * CLAMPED]
     lines = [
