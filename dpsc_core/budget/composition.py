@@ -81,7 +81,7 @@ def concentrated(budget: Budget) -> Fraction:
     def estimate(a: float) -> float:
         return (epsilon - (log_odds - math.log(a)) / (a - 1) - math.log1p(-1 / a)) / a
 
-    a = Fraction(max((1 + 1.05**power for power in range(-150, 500)), key=estimate))
+    a = Fraction(max((1 + 1.05**power for power in range(-150, 900)), key=estimate))
     cost = ln_above(1 / (budget.delta * a)) / (a - 1) + ln_above(1 - 1 / a)
     return round_down((budget.epsilon - cost) / a, 6)
 

@@ -17,7 +17,8 @@ _APPLICATION_ID = int.from_bytes(b"DPSC")
 _SCHEMA = (
     "CREATE TABLE limits (id INTEGER PRIMARY KEY, time TEXT NOT NULL, epsilon TEXT, delta TEXT)",
     "CREATE TABLE runs (id INTEGER PRIMARY KEY, time TEXT NOT NULL, description TEXT NOT NULL,"
-    " epsilon TEXT NOT NULL, delta TEXT NOT NULL, protects TEXT NOT NULL, seeded INTEGER NOT NULL)",
+    " epsilon TEXT NOT NULL, delta TEXT NOT NULL, protects TEXT NOT NULL, seeded INTEGER NOT NULL,"
+    " label TEXT)",
     f"PRAGMA application_id = {_APPLICATION_ID}",
     f"PRAGMA user_version = {FORMAT_VERSION}",
 )
@@ -40,6 +41,8 @@ class Charge:
     protects: str
     """`rows`, `people` if one row was kept for each, or `labels` for a label-private run."""
     seeded: bool
+    label: str | None
+    """The one column that a label-private run protects."""
 
 
 def describe_guarantee(budget: Budget, protects: str, *, seeded: bool) -> str:
@@ -111,6 +114,8 @@ class Ledger:
     def guarantee(self) -> str:
         """What all the runs together promise: no more than the weakest of them."""
         runs = self.runs
+        if len({run.label for run in runs if run.protects == "labels"}) > 1:
+            return "Not private: each label-private run leaves the others' labels unprotected."
         kinds = {run.protects for run in runs} or {"rows"}
         protects = (
             "labels" if kinds - {"rows", "people"} else "mixed" if len(kinds) > 1 else min(kinds)
@@ -124,7 +129,13 @@ class Ledger:
             _store_limit(database, limit)
 
     def charge(
-        self, budget: Budget, description: str, *, protects: str = "rows", seeded: bool = False
+        self,
+        budget: Budget,
+        description: str,
+        *,
+        protects: str = "rows",
+        seeded: bool = False,
+        label: str | None = None,
     ) -> None:
         """Record a run durably before it draws noise, or raise `BudgetExceeded`."""
         with self._transaction(write=True) as database:
@@ -138,8 +149,8 @@ class Ledger:
                     "limit."
                 )
             database.execute(
-                "INSERT INTO runs VALUES (NULL, ?, ?, ?, ?, ?, ?)",
-                (_now(), description, *_texts(budget), protects, seeded),
+                "INSERT INTO runs VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)",
+                (_now(), description, *_texts(budget), protects, seeded, label),
             )
 
     def _create(self) -> None:
@@ -230,14 +241,19 @@ def _limit(database: sqlite3.Connection) -> Budget | None:
 
 def _runs(database: sqlite3.Connection) -> tuple[Charge, ...]:
     rows = database.execute(
-        "SELECT time, description, protects, seeded, epsilon, delta FROM runs ORDER BY id"
+        "SELECT time, description, protects, seeded, label, epsilon, delta FROM runs ORDER BY id"
     )
     with _readable():
         return tuple(
             Charge(
-                datetime.fromisoformat(time), text, Budget(*map(Fraction, cost)), what, seed != 0
+                datetime.fromisoformat(time),
+                text,
+                Budget(*map(Fraction, cost)),
+                what,
+                seed != 0,
+                label,
             )
-            for time, text, what, seed, *cost in rows
+            for time, text, what, seed, label, *cost in rows
         )
 
 

@@ -14,7 +14,7 @@ from dpsc_core.data.grouping import count_keys, group_rows
 from dpsc_core.data.keys import Counts, Keys, Mask, sum_by_key
 from dpsc_core.data.labels import MISSING, Label, Labels, read_labels
 from dpsc_core.data.specs import parse_domain
-from dpsc_core.data.values import as_array, exact_number, suggest_kind
+from dpsc_core.data.values import as_array, exact_number, has_array_type, suggest_kind
 from dpsc_core.errors import InputError, unknown
 
 MAX_ROWS = 10**15
@@ -88,7 +88,12 @@ class Dataset:
         for name in names:
             if name not in by_name:
                 raise unknown("column", name, by_name)
-        kept = replace(self, columns=tuple(by_name[name] for name in names), source=None)
+        source = self.source
+        if source is not None:
+            dropped = () if labelled else ("label", "positive")
+            options = {key: value for key, value in source.options.items() if key not in dropped}
+            source = replace(source, options=options | {"columns": list(names)})
+        kept = replace(self, columns=tuple(by_name[name] for name in names), source=source)
         return regroup(kept if labelled else replace(kept, labels=None, label=None))
 
     @classmethod
@@ -123,8 +128,9 @@ class Dataset:
         columns, notices = [], []
         for name, values, spec in zip(titles, cells, specs, strict=True):
             kind = parse_domain(suggest_kind(values) if spec is None else spec)
-            # A list's type follows from its cells, just as a column of objects' does.
-            suggested = spec is None and (values.dtype == object or not hasattr(x, "__array__"))
+            suggested = spec is None and (values.dtype == object or not has_array_type(x))
+            if values.dtype == object and table.ndim == 2:
+                values = as_array(values.tolist())  # a column of one type reads faster
             column, said = encode_column(name, kind, values, weights, suggested=suggested)
             columns.append(column)
             notices += said

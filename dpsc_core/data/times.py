@@ -18,12 +18,20 @@ _TICK = timedelta(microseconds=1)
 DAY = 86_400_000_000
 
 
+def _ticks(instants: NDArray[Any]) -> Counts:
+    """Return microseconds since 1970. Instants too far off for that would wrap, so they clamp."""
+    if np.datetime_data(instants.dtype)[0] in ("Y", "M", "W", "D", "h", "m", "s", "ms"):
+        ends = np.array(["-9999", "19999"], dtype="datetime64[Y]").astype(instants.dtype)
+        instants = np.clip(instants, *ends)
+    return instants.astype("datetime64[us]").view(np.int64)
+
+
 def _microseconds(value: object) -> int | None:
     """Read a date or an instant, or its ISO spelling, as microseconds since 1970."""
     if is_missing(value):
         return None
     if isinstance(value, np.datetime64):
-        return int(value.astype("datetime64[us]").astype(np.int64))
+        return int(_ticks(np.array([value]))[0])
     if isinstance(value, str):
         with suppress(ValueError):
             value = datetime.fromisoformat(value.strip())
@@ -66,7 +74,7 @@ class DateDomain(_Clock):
     def _ordinals(self, array: NDArray[Any]) -> tuple[Counts, Mask] | None:
         if array.dtype.kind != "M":
             return None
-        return array.astype("datetime64[D]").view(np.int64), np.isnat(array)
+        return _ticks(array) // DAY, np.isnat(array)
 
 
 @dataclass(frozen=True, repr=False)
@@ -92,7 +100,7 @@ class DatetimeDomain(_Clock):
     def _ordinals(self, array: NDArray[Any]) -> tuple[Counts, Mask] | None:
         if array.dtype.kind != "M":
             return None
-        return array.astype("datetime64[us]").view(np.int64), np.isnat(array)
+        return _ticks(array), np.isnat(array)
 
 
 @dataclass(frozen=True, repr=False)

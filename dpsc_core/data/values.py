@@ -15,21 +15,29 @@ _HUGE = 1 << 70_000
 _HUGE_DIGITS = 21_000
 
 
+def has_array_type(values: object) -> bool:
+    """Tell whether a container has one numpy type, which no cell had a say in."""
+    if hasattr(values, "columns"):
+        types = set(getattr(values, "dtypes", ()))
+        return len(types) == 1 and isinstance(types.pop(), np.dtype)
+    return isinstance(getattr(values, "dtype", None), np.dtype)
+
+
 def as_array(values: object) -> NDArray[Any]:
     """Return `values` as an array. Mixed lists stay objects: numpy would round 2^53 + 1."""
     if isinstance(values, np.ma.MaskedArray):
         cells: NDArray[Any] = np.asarray(values).astype(object)
         cells[np.ma.getmaskarray(values)] = None
         return cells
-    if isinstance(values, np.ndarray):
+    if has_array_type(values):
         return np.asarray(values)
-    if hasattr(values, "__array__"):
-        array = np.asarray(values)
-        declared = str(getattr(values, "dtype", getattr(values, "type", ""))).lower()
-        listed = getattr(values, "to_list", getattr(values, "to_pylist", None))
-        if array.dtype.kind == "f" and "int" in declared and listed:
-            return np.array(listed(), dtype=object)  # a nullable integer column
-        return array
+    if hasattr(values, "columns"):  # a frame; Arrow's lists columns, and the others names
+        frame: Any = values
+        series = [c for _, c in frame.items()] if hasattr(frame, "items") else frame.columns
+        columns = [as_array(frame[c] if isinstance(c, str) else c) for c in series]
+        return np.array([np.array(list(column), dtype=object) for column in columns]).T
+    if listed := getattr(values, "to_list", getattr(values, "to_pylist", None)):
+        values = listed()  # its own conversion turns every integer to a float if one is null
     array = np.array(values, dtype=object)
     types = set(map(type, array.flat))
     if types == {float}:
@@ -53,6 +61,8 @@ def is_missing(value: object) -> bool:
 
 def exact_number(value: object) -> int | Fraction | None:
     """Read a cell as a number, or None. A float counts as the decimal it prints as."""
+    if isinstance(value, np.timedelta64):  # numpy counts it an integer, but it has no one unit
+        return None
     if isinstance(value, int | np.integer | np.bool_):
         return int(value)
     if isinstance(value, Fraction):
@@ -92,7 +102,7 @@ def suggest_kind(values: NDArray[Any]) -> str:
     for value in values:
         if not is_missing(value):
             votes[_kind_of(value)] += 1
-    fractional = votes["float"] > max(1, votes["int"] // 100) or votes["float"] >= votes["int"]
+    fractional = votes["float"] > max(1, votes["int"] // 1000) or votes["float"] >= votes["int"]
     votes["float" if fractional else "int"] += votes.pop("int" if fractional else "float")
     return max(votes, key=votes.__getitem__)
 

@@ -74,8 +74,11 @@ class Body:
 
     def decimal_mark(self) -> str | None:
         """Return the decimal mark that the columns of numbers show between them."""
-        pairs = zip(self._texts, self._families, strict=True)
-        return shown_mark(text for texts, kind in pairs if kind == "number" for text in texts)
+        pairs = zip(self._columns, self._families, strict=True)
+        numbers = [
+            [content(cell) or "" for cell in cells] for cells, kind in pairs if kind == "number"
+        ]
+        return shown_mark(zip(*numbers, strict=True))
 
     def _quoted_alone(self, place: int, cell: str) -> bool:
         """Tell whether a cell has quotes that it does not need, over cells that have none."""

@@ -7,7 +7,7 @@ from dataclasses import asdict, replace
 from itertools import islice
 from typing import TextIO
 
-from dpsc_core.data.cells.plain import UNDECODABLE, excerpt
+from dpsc_core.data.cells.plain import MAX_CELL, UNDECODABLE, excerpt
 from dpsc_core.data.cells.reading import Habits
 from dpsc_core.data.tables.engine import Engine
 from dpsc_core.data.tables.table import Table
@@ -15,7 +15,7 @@ from dpsc_core.errors import InputError
 from dpsc_core.files.encoding import guess_encoding, open_text
 from dpsc_core.files.layout import Layout, find_layout, footer_notices
 from dpsc_core.files.options import Options
-from dpsc_core.files.records import MAX_RECORD, Splitter
+from dpsc_core.files.records import BLANKS, MAX_RECORD, Splitter
 from dpsc_core.files.repair import Repair
 from dpsc_core.files.separator import all_numbers, guess_separator
 from dpsc_core.files.staging import Staged, append
@@ -66,6 +66,7 @@ def delimited_tables(engine: Engine, staged: Staged, options: Options) -> Iterat
         Habits(options.decimal, options.date_order, layout.decimal, separator == ";"),
         options=asdict(settled),
         notices=tuple(notices),
+        lines=_count_lines(staged, encoding) - layout.skip - layout.header,
     )
     as_saved = codecs.lookup(encoding).name in ("utf-8", "utf-8-sig") and not layout.skip
     if as_saved and separator in ",;\t|" and not (layout.header and _awkward(filled[0].cells)):
@@ -105,6 +106,20 @@ def _last_row(staged: Staged, encoding: str, splitter: Splitter) -> list[str]:
     return rows[-1].cells if rows else []
 
 
+def _count_lines(staged: Staged, encoding: str) -> int:
+    """Count the lines up to the last that holds anything."""
+    lines = trailing = 0
+    narrow = not codecs.lookup(encoding).name.startswith(("utf-16", "utf-32"))
+    with open_text(staged.path, "latin-1" if narrow else encoding) as file:
+        block = file.read(_SAMPLE_CHARACTERS)
+        end = "\n" if "\n" in block else "\r"
+        while block:
+            empty = block[len(block.rstrip(f"{BLANKS}\r\n,;|")) :]
+            trailing = empty.count(end) + (trailing if empty == block else 0)
+            lines, block = lines + block.count(end), file.read(_SAMPLE_CHARACTERS)
+    return lines - trailing + 1
+
+
 def _pass_lines(file: TextIO, count: int) -> None:
     for _ in range(count):
         if not file.readline():
@@ -112,9 +127,12 @@ def _pass_lines(file: TextIO, count: int) -> None:
 
 
 def _sample(file: TextIO) -> str:
-    """Return the first lines, from the first that is not empty, and never half of one."""
+    """Return the first lines, from the first that is not empty, and never half of one.
+
+    Lines within quotes are not counted: one long cell must not be the whole sample.
+    """
     lines: list[str] = []
-    size = filled = 0
+    size = filled = quotes = enclosed = 0
     while filled < _SAMPLE_LINES and (size < _SAMPLE_CHARACTERS or filled < 10):
         line = file.readline(MAX_RECORD)
         if not line:
@@ -124,6 +142,10 @@ def _sample(file: TextIO) -> str:
                 pass
             line = line[:_SAMPLE_CHARACTERS] + "\n"
         lines.append(line)
+        quotes += line.count('"')
+        if quotes % 2 and enclosed < 2 * MAX_CELL:
+            enclosed += len(line)
+            continue
         size += min(len(line), _SAMPLE_CHARACTERS // 10)
         filled += not line.isspace()
     return "".join(lines)

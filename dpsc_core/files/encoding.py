@@ -68,6 +68,7 @@ def guess_encoding(engine: Engine, path: Path) -> tuple[str, list[str]]:
 
 
 def _cells_beyond_ascii(engine: Engine, path: Path) -> list[bytes]:
+    """Return such cells, with those of a line joined, so that a line has one vote."""
     cells: list[bytes] = []
     with path.open("rb") as file:
         while len(cells) < _ENOUGH_CELLS and (block := file.read(_BLOCK)):
@@ -75,7 +76,7 @@ def _cells_beyond_ascii(engine: Engine, path: Path) -> list[bytes]:
             if not block.isascii():
                 lines = (block + file.readline(_BLOCK)).splitlines()
                 for line in (line for line in lines if not line.isascii()):
-                    cells += [cell for cell in _CELL_ENDS.split(line) if not cell.isascii()]
+                    cells.append(b" ".join(c for c in _CELL_ENDS.split(line) if not c.isascii()))
     return cells[:_ENOUGH_CELLS]
 
 

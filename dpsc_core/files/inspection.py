@@ -89,6 +89,7 @@ def _inspect(engine: Engine, table: Table, request: Request) -> Inspection:
     notices = [*table.notices, *_tally(engine, table, request.count)]
     ((rows,),) = engine.rows("SELECT coalesce(sum(n), 0) FROM tallies WHERE place = 0")
     check_distinct(min(rows, 1))
+    notices += table.lines_notices(rows) if request.count is None else []
     summaries, readings = [], []
     for place, name in enumerate(table.names):
         engine.report(0.7 + 0.3 * place / len(table.names), "Reading cells")

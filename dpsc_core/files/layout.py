@@ -57,15 +57,6 @@ def find_layout(sample: list[Record], header: bool | None, *, titles: bool) -> L
             f"The header has {len(first.cells):,} names, but most rows have {width:,} cells. "
             "Check that each name is over its column, and the separator option (--separator)."
         )
-    below = records[start + header :]
-    empty = [
-        r.line for r in sample if r.blank and below and below[0].line < r.line < below[-1].line
-    ]
-    if empty:
-        notices.append(
-            f"Empty rows, such as line {empty[0] + 1:,}, are not counted as rows. If they stand "
-            "for missing values, write NA in them."
-        )
     width = max(width, len(names) + row_names)
     mark = body.decimal_mark()
     return Layout(first.line, header, name_columns(names), width, row_names, mark, tuple(notices))

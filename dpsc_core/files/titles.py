@@ -47,7 +47,7 @@ def _header_below(records: list[Record], start: int, width: int) -> int | None:
     """Find a header under notes that are as wide as the table, or under headings of groups.
 
     One name-like cell may be an odd cell in a row, and must not be published as a name. So it
-    counts only where the first line reads as a title.
+    counts only where the first line reads as a title, and an empty line sets it off.
     """
     top = " ".join(records[start].cells).strip()
     words = len(top.split())
@@ -59,7 +59,7 @@ def _header_below(records: list[Record], start: int, width: int) -> int | None:
             continue
         as_name, as_data = Body(records[place + 1 :], width).votes(record.cells)
         worded = words > width and bool(_TITLE_WORDS.search(top))
-        titled = worded or (width == 1 and words > (1 if spaced_off else 3))
+        titled = spaced_off and (worded or (width == 1 and words > 1))
         if as_name and not as_data and (as_name > 1 or titled):
             return None if record.cells == records[start].cells else place
         if spaced_off:

@@ -2,6 +2,7 @@
 
 from dataclasses import asdict, replace
 from datetime import datetime, time
+from statistics import median_low
 from typing import Any
 
 from dpsc_core.data.cells.plain import MAX_CELL
@@ -9,7 +10,7 @@ from dpsc_core.data.cells.reading import Habits, shown_mark
 from dpsc_core.data.tables.engine import Engine
 from dpsc_core.data.tables.table import Table
 from dpsc_core.errors import DpscError, InputError, unknown
-from dpsc_core.files.layout import find_layout, footer_notices
+from dpsc_core.files.layout import Layout, find_layout, footer_notices
 from dpsc_core.files.options import Options
 from dpsc_core.files.records import MAX_RECORD, Quoted, Record, join_cells
 from dpsc_core.files.staging import Staged, append
@@ -32,13 +33,11 @@ def workbook_table(engine: Engine, staged: Staged, options: Options) -> Table:
             f'Sheet "{sheet}" of {staged.shown} has no rows. Check the sheet option (--sheet) and '
             "the skip option (--skip)."
         )
-    left = min(next(at for at, cell in enumerate(rows[n]) if cell != "") for n in lines)
     # Numbers stored as numbers are written with the mark of those stored as text.
     top = range(lines[0], lines[:_SAMPLE_ROWS][-1] + 1)
-    shown = shown_mark(cell.strip() for n in top for cell in rows[n] if isinstance(cell, str))
+    shown = shown_mark([cell.strip() for cell in rows[n] if isinstance(cell, str)] for n in top)
     mark = options.decimal or shown or "."
-    sample = [Record(_texts(rows[n][left:], mark), n) for n in top]
-    layout = find_layout(sample, options.header, titles=options.skip is None)
+    left, layout = _lay_out([Record(_texts(rows[n], mark), n) for n in top], options)
     notices += [*layout.notices, *footer_notices(_texts(rows[lines[-1]][left:], mark))]
     lines = [n for n in lines if n >= layout.skip + layout.header]
     path = engine.folder / "sheet"
@@ -58,6 +57,32 @@ def workbook_table(engine: Engine, staged: Staged, options: Options) -> Table:
         options=asdict(settled),
         notices=tuple(notices),
     )
+
+
+def _lay_out(sample: list[Record], options: Options) -> tuple[int, Layout]:
+    """Return how many columns lie left of the table, and its layout.
+
+    A note in the margin must not shift the columns, so the margin is that of the header or of
+    most rows. With no header, columns are numbered as in the sheet.
+    """
+    margins = {
+        row.line: next((at for at, cell in enumerate(row.cells) if cell), 0)
+        for row in sample
+        if not row.blank
+    }
+
+    def from_column(left: int) -> Layout:
+        rows = [Record(row.cells[left:], row.line) for row in sample]
+        return find_layout(rows, options.header, titles=options.skip is None)
+
+    usual = median_low(margins.values())
+    layout = from_column(min(margins.values()))
+    left = min(usual, margins.get(layout.skip, 0)) if layout.header else 0
+    if left != min(margins.values()):
+        options = replace(options, header=layout.header, skip=layout.skip)
+        sample = [row for row in sample if row.line >= layout.skip]
+        layout = replace(from_column(left), notices=layout.notices)
+    return left, layout
 
 
 def _read_sheet(staged: Staged, wanted: str | int | None) -> tuple[str, Rows, list[str]]:

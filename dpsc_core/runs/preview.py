@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from dpsc_core.budget.budget import Budget, Number
 from dpsc_core.catalog import Method
-from dpsc_core.data.dataset import Dataset
+from dpsc_core.data.dataset import Dataset, Source
 from dpsc_core.errors import InputError
 from dpsc_core.runs.request import Request, at_alpha, resolve
 
@@ -85,6 +85,17 @@ def request_for(
         request.method.takes_label if keep_label is None else keep_label
     ):
         request = resolved(False)
+    if request.method.protects == "labels" and data.label and data.label.name in data.names:
+        raise InputError(
+            f'"{data.label.name}" is both the label and a column, and label-private does not '
+            "protect columns. Leave it out of the columns."
+        )
+    public = request.setting.options.get("unlabelled")
+    if data.sensitive and public and _same_file(data.source, public.source):
+        raise InputError(
+            "The unlabelled rows are not protected, so they cannot come from the sensitive file "
+            "itself. Give a public file, or use label-private to protect the labels alone."
+        )
     request.check()
     return request
 
@@ -118,6 +129,10 @@ def caveats(data: Dataset, request: Request) -> list[str]:
     if data.labels is not None and not request.setting.labelled:
         notes.append("The label column is left out of this release.")
     return notes
+
+
+def _same_file(first: Source | None, second: Source | None) -> bool:
+    return bool(first and second and (first.path, first.digest) == (second.path, second.digest))
 
 
 def _likely_error(request: Request) -> float | None:

@@ -111,7 +111,8 @@ def _execute(
         run.progress(0.0, "Starting")  # the last chance to cancel for free
     if ledger is not None:
         description = f"{method.task} by {method.name}: {', '.join(data.names)}"
-        ledger.charge(setting.budget, description, protects=protects, seeded=seeded)
+        label = data.label.name if data.label and protects == "labels" else None
+        ledger.charge(setting.budget, description, protects=protects, seeded=seeded, label=label)
 
     output = method._algorithm.run(data, setting, run)
     if output is None:

@@ -31,6 +31,10 @@ class Release(Outcome):
     _inputs: tuple[Path, ...] = field(default=(), repr=False)
     """Files that an export must never replace."""
 
+    def __getstate__(self) -> dict[str, Any]:
+        # A ledger's name may be a hash of the data, which must not travel with the release.
+        return vars(self) | {"_inputs": ()}
+
     @property
     def cells(self) -> tuple[Cell, ...]:
         """The released histogram."""

@@ -140,7 +140,7 @@ def test_a_legacy_cell_far_down_an_ascii_file_is_read(read, rows):
         ("age in years\nabc\n1\n2\n3\n", ("age in years",), 4),
         ("name,age\n\nBob,abc\nAnn,3\nEve,4\n", ("name", "age"), 3),
         ("full name,age\n\nBob,abc\nAnn,3\nEve,4\n", ("full name", "age"), 3),
-        ("Staff report\nage\n1\n2\n", ("age",), 2),
+        ("Staff report\n\nage\n1\n2\n", ("age",), 2),
         ("All staff\n\nage\n1\n2\n", ("age",), 2),
         ("# in years\nage\n1\n2\n", ("age",), 2),
         ("Weight, kg\n70\n80\n90\n", ("Weight, kg",), 3),
@@ -173,7 +173,8 @@ def test_names_and_row_count(text, names, count, read):
         ("Staff\n" + CLEAN, "--skip"),
         ("x,y\ncm,kg\n1,2\n3,4\n", "units"),
         (CLEAN + "Total,161,6.85\n", "sums the other rows"),
-        ("x\n1\n\n2\n", "Empty rows"),
+        ("x\n1\n\n2\n", "3 lines gave 2 rows"),
+        ("Staff report\nage\n1\n2\n", "(--skip) to 1"),
     ],
 )
 def test_doubtful_layouts_are_pointed_out(text, said, read):

@@ -96,9 +96,14 @@ def settle(
     )
 
 
-def shown_mark(texts: Iterable[str]) -> str | None:
-    """Return the decimal mark that more than one of the cells shows, if they agree."""
-    contest = _decimal_contest([(t, numeral, 1) for t in texts if (numeral := read_numeral(t))])
+def shown_mark(rows: Iterable[Iterable[str]]) -> str | None:
+    """Return the decimal mark that more than one of the rows shows, if they agree."""
+    votes = []
+    for row in rows:
+        cells = [(text, numeral, 1.0) for text in row if (numeral := read_numeral(text))]
+        telling = [c for c in cells if (c[1].with_point is None) != (c[1].with_comma is None)]
+        votes += (telling or cells)[:1]
+    contest = _decimal_contest(votes)
     return None if contest.winner is None or contest.lone else ".,"[contest.winner]
 
 

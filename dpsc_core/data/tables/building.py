@@ -47,6 +47,8 @@ def build_dataset(engine: Engine, table: Table, request: Request, *, public: boo
         labels, label, said = _read_label(engine, table, request.label, request.positive, counts)
         notices += said
     data = _assemble(columns, counts, labels, label)
+    if request.count is None and request.person is None:
+        notices += table.lines_notices(data.rows)
     engine.report(1, "Done")
     per_person = request.person is not None
     return replace(data, sensitive=not public, notices=tuple(notices), per_person=per_person)

@@ -104,6 +104,9 @@ def _on_grid(cell: nw.Expr, dtype: Any, domain: Domain | None) -> nw.Expr:
         return cell.cast(nw.String)  # DuckDB cannot take these through Arrow
     if domain is None:
         return cell
+    if domain.kind == "text" and dtype.is_float():
+        # Engines group −0.0 with 0.0, under the spelling of whichever comes first.
+        return nw.when(cell == 0).then(cell.abs()).otherwise(cell)
     if domain.kind == "date" and dtype == nw.Datetime and dtype.time_zone is None:
         return cell.dt.truncate("1d")
     if domain.kind not in ("int", "float", "decimal"):

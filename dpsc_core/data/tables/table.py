@@ -28,6 +28,17 @@ class Table:
     options: Mapping[str, Any] = field(default_factory=dict)
     """The reading options, as given or guessed."""
     notices: tuple[str, ...] = ()
+    lines: int = 0
+    """For a text file, about how many lines lie under the header."""
+
+    def lines_notices(self, rows: int) -> list[str]:
+        """Point out lines that made no row of their own: a stray quote can swallow thousands."""
+        if self.lines <= rows:
+            return []
+        return [
+            f"{self.lines:,} lines gave {rows:,} rows. The rest are empty, or lie inside quoted "
+            "cells. If they should be rows, write NA in the empty ones or remove a stray quote."
+        ]
 
     def text(self, place: int) -> str:
         """Return the SQL for a column's cells, as a CSV file would hold them."""
