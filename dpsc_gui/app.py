@@ -20,7 +20,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except ImportError as error:
         return _refuse(f"Qt cannot be loaded ({error}). {_LIBRARIES}")
     parser = argparse.ArgumentParser(
-        prog="dpsc-gui", description="Explore private learning and sanitization in a window."
+        prog="dpsc-gui",
+        allow_abbrev=False,
+        description="Explore private learning and sanitization in a window.",
     )
     start = parser.add_mutually_exclusive_group()
     start.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a table or a workspace")

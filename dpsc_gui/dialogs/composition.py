@@ -52,8 +52,10 @@ class CompositionDialog(Sheet):
 
         def work(_: object) -> Figure:
             each = dpsc.Budget(epsilon, delta)
-            if each.epsilon > 100:
-                raise dpsc.InputError("Plan with an ε of at most 100 for each run.")
+            if each.epsilon > 100 or each.delta >= 1:
+                raise dpsc.InputError(
+                    "Plan with an ε of at most 100, and a δ below 1, for each run."
+                )
             return composition_figure(each, runs, total)
 
         self.lane.start(work, self._show, self.complain)

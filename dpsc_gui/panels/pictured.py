@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from dpsc_gui.panels.controls import Note, tip
 from dpsc_gui.plots.marks import Figure, message
@@ -21,6 +21,7 @@ def curator_badge() -> Note:
     badge = Note("Curator's view", "caution")
     badge.setWordWrap(False)
     badge.setMinimumWidth(0)
+    badge.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
     badge.setToolTip(tip("True values are on screen, for you alone. No export holds them."))
     badge.hide()
     return badge

@@ -1,5 +1,7 @@
 """The Steps tab: a run's trace as a tree, with a picture for each step."""
 
+from dataclasses import replace
+
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QSplitter, QTreeWidget, QTreeWidgetItem
 
@@ -40,7 +42,7 @@ class StepsPanel(Pictured):
         self._player = QTimer(self, interval=_PLAY_MILLISECONDS)
         self._player.timeout.connect(self._advance)
         self._lay_out()
-        self.tree.currentItemChanged.connect(self._moved)
+        self.tree.currentItemChanged.connect(self.refresh)
         session.concealed.connect(self.forget)
         session.shown_changed.connect(self.refresh)
 
@@ -60,7 +62,13 @@ class StepsPanel(Pictured):
             return lambda: message("Press Run, and the run's steps appear here.", "No steps yet")
         scene = scene_maker(self._session, exporting=exporting)
         scores = record.scores if truth_allowed(self._session, exporting=exporting) else {}
-        return lambda: step_figure(scene(), walk, at, scores)
+        promise = f" {record.outcome.guarantee}" if exporting and record.sensitive else ""
+
+        def figure() -> Figure:
+            drawn = step_figure(scene(), walk, at, scores)
+            return replace(drawn, detail=drawn.detail + promise)
+
+        return figure
 
     def reveals(self) -> bool:
         session = self._session
@@ -125,9 +133,6 @@ class StepsPanel(Pictured):
         for child in step.children:
             flat = depth >= _MOST_DEPTH and child.rule == "nested"
             self._add(child, parent if flat else item, depth + 1)
-
-    def _moved(self) -> None:
-        self.refresh()
 
     def _show_spent(self, spent: dpsc.Budget, whole: dpsc.Budget) -> None:
         self.gauges[0].show_amounts(float(f"{spent.epsilon:.4g}"), 0, float(whole.epsilon))

@@ -137,7 +137,7 @@ def _cells(release: dpsc.Release) -> Listing:
         box = cells[line]
         if at < width:
             ends = dict.fromkeys((box.low[at], box.high[at]))
-            texts = ("(blank)" if k is None else _text(release.domains[at], k) for k in ends)
+            texts = ("(blank)" if k is None else release.domains[at].show(k) for k in ends)
             return " to ".join(texts)
         if at == width and label:
             return (label.negative, label.positive, "(blank)")[box.label or 0]

@@ -12,6 +12,7 @@ from dpsc_gui.state.account import Line
 from dpsc_gui.theme import SERIES
 
 QUANTITIES = {"rows": "rows", "epsilon": "ε", "bits": "bits in a key"}
+_LEAST_TRIALS = 3
 _SYMBOLS = ("o", "t", "s", "d", "star", "p", "+")
 _SOURCES = {"ours": "our bound", "paper": "the paper's bound"}
 
@@ -54,18 +55,21 @@ def experiment_figure(curves: dpsc.Curves, methods: Sequence[str], bounds: bool)
 
 
 def crossover(curves: dpsc.Curves, methods: Sequence[str]) -> str:
-    """Say where the better of two methods changes, if it does so once."""
-    medians = {(point.method, point.x): point.median for point in curves.points}
-    if len(methods) != 2 or len(medians) < 2 * len(curves.values):
+    """Say where the better of two methods changes, if it does so once and their bands part."""
+    points = {(point.method, point.x): point for point in curves.points}
+    if len(methods) != 2 or len(points) < 2 * len(curves.values):
         return ""
-    best = [min(methods, key=lambda method: medians[method, x]) for x in curves.values]
+    ranked = [
+        sorted((points[m, x] for m in methods), key=lambda p: p.median) for x in curves.values
+    ]
+    best = [better.method for better, _ in ranked]
     changes = [at for at in range(1, len(best)) if best[at] != best[at - 1]]
-    if len(changes) != 1 or any(len({medians[m, x] for m in methods}) < 2 for x in curves.values):
+    clear = all(a.high < b.low and b.trials >= _LEAST_TRIALS for a, b in (ranked[0], ranked[-1]))
+    if len(changes) != 1 or not clear:
         return ""
-    (at,) = changes
-    low, high = curves.values[at - 1], curves.values[at]
+    low, high = curves.values[changes[0] - 1], curves.values[changes[0]]
     unit = QUANTITIES[curves.vary]
-    return f"{best[at]} overtakes {best[0]} between {low:,g} and {high:,g} ({unit}). "
+    return f"{best[-1]} overtakes {best[0]} between {low:,g} and {high:,g} ({unit}). "
 
 
 def has_bounds(measure: str, vary: str) -> bool:

@@ -78,6 +78,7 @@ def _detail(scene: Scene) -> str:
         said.append(f"True error: median {middle:.2%}, and nine in ten are within {high:.2%}.")
     elif truth is not None:
         what = "True error" if isinstance(outcome, dpsc.Result) else "Largest true error"
+        what += ", not for release" * truth.sensitive
         said.append(f"{what}: {dpsc.true_error(outcome, truth):.2%} of the rows.")
     if scene.repeats:
         return " ".join(said)

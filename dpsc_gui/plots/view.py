@@ -92,7 +92,8 @@ class FigureView(pg.GraphicsView):  # type: ignore[misc]
             x = area.left() + sum(lefts[: column + 1]) + column * (width + _GAP)
             y = area.top() + sum([*tops[: row + 1], *heights[:row], *bottoms[:row]]) + row * _GAP
             inner = QRectF(round(x), round(y), round(width), round(heights[row]))
-            outer = inner.adjusted(-lefts[column], -tops[row] - 4, _EDGE + 4, bottoms[row] + 4)
+            overhang = 1 if (row, column + 1) in cells else _EDGE + 4
+            outer = inner.adjusted(-lefts[column], -tops[row] - 4, overhang, bottoms[row] + 4)
             pane.axes.legend_corner = QPointF(x, y - tops[row])
             pane.place(inner, outer)
         self.viewport().update()

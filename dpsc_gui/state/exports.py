@@ -1,7 +1,7 @@
 """Write a result to a file. Each writer is handed the outcome, and none the curator's view."""
 
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,7 +21,7 @@ class Format:
     write: Callable[[Record, Path], None]
 
 
-def check_target(path: Path, inputs: Iterable[Path]) -> None:
+def check_target(path: Path, inputs: Collection[Path]) -> None:
     """Refuse to replace a file that was read, or a ledger."""
     target = path.resolve()
     ledgers = (dpsc.data_folder() / "ledgers").resolve()
@@ -36,23 +36,17 @@ def check_target(path: Path, inputs: Iterable[Path]) -> None:
             )
 
 
-def export(form: Format, record: Record, path: Path, inputs: Iterable[Path]) -> None:
+def export(form: Format, record: Record, path: Path, inputs: Collection[Path]) -> None:
     """Write `record` in one of `FORMATS`."""
-    protected = [*inputs, *_files_of(record)]
-    check_target(path, protected)
+    check_target(path, inputs)
     if form.suffix == "csv":
-        check_target(path.with_name(f"{path.name}.json"), protected)
+        check_target(path.with_name(f"{path.name}.json"), inputs)
     form.write(record, path)
 
 
 def write_bytes(path: Path, content: bytes) -> None:
     with dpsc.write_whole(path) as file:
         file.write(content)
-
-
-def _files_of(record: Record) -> list[Path]:
-    named = (getattr(record.source, "path", None), record.settings.options.get("unlabelled"))
-    return [Path(path) for path in named if path]
 
 
 def _table(*, histogram: bool) -> Callable[[Record, Path], None]:

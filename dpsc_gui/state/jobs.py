@@ -116,6 +116,8 @@ class Lane(QObject):
                 self.progressed.emit(share, what)
 
         try:
+            if job.cancelled.is_set():
+                raise dpsc.Cancelled
             box = _Box(job.work(progress))
         except Exception as error:
             self._ended.emit(None, error)

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
+from pathlib import Path
 
 import dpsc_core as dpsc
 from dpsc_gui.state.settings import Outcome, Scores, Settings
@@ -36,6 +37,12 @@ class Record:
     def description(self) -> str:
         outcome = self.outcome
         return f"{outcome.task} by {outcome.method}: {', '.join(outcome.names)}"
+
+    @property
+    def files(self) -> set[Path]:
+        """The files that the run read."""
+        named = (getattr(self.source, "path", None), self.settings.options.get("unlabelled"))
+        return {Path(path) for path in named if path}
 
     def truth(self) -> dpsc.Dataset | None:
         """Return the data that was run on, reading it again if need be; None if it is gone."""

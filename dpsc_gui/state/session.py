@@ -234,6 +234,7 @@ class Session(QObject):
         """Add a workspace's results to the history. No ledger is touched."""
         known = {(each.entry, each.time): each for each in self.records}
         self.records += [each for each in records if (each.entry, each.time) not in known]
+        self.inputs.update(*(each.files for each in records))
         self.history_changed.emit()
         self.show(known.get((shown.entry, shown.time), shown) if shown else None)
 
@@ -340,6 +341,7 @@ class Session(QObject):
         if record.live and self.records and self.records[-1].live:
             self.records.pop()
         self.records.append(record)
+        self.inputs |= record.files
         for old in self.records[:-_RECORDS_WITH_DATA]:
             old.shed()
         if not record.sensitive:

@@ -45,7 +45,7 @@ class User:
     def wait(self, condition=None):
         done = condition or partial(all_idle, self.window)
         while not done():
-            self.qtbot.wait(2)
+            self.qtbot.wait(6)
         QApplication.processEvents()
 
     def click(self, widget, at=None):
@@ -63,8 +63,7 @@ class User:
 
     def type(self, edit, text):
         edit.selectAll()
-        self.qtbot.keyClick(edit, Qt.Key.Key_Delete)
-        self.qtbot.keyClicks(edit, text)
+        self.qtbot.keyClicks(edit, text or "\b")
         self.wait()
 
     def click_column(self, columns, name, *, tick=False):

@@ -2,7 +2,6 @@
 
 import shutil
 
-import pytest
 from PySide6.QtCore import Qt
 
 import dpsc_core as dpsc
@@ -70,12 +69,12 @@ def test_another_programs_spending_is_respected(user, people, ledger_of):
     assert [line.description for line in user.window.budget.lines] == ["elsewhere"]
 
 
-@pytest.mark.parametrize("epsilon", ["0", "-1", "nan", "inf", "1e-300", "", "one"])
-def test_a_bad_epsilon_is_explained_in_place(user, epsilon):
+def test_a_bad_epsilon_is_explained_in_place(user):
     user.example("threshold")
-    user.type(user.window.method.epsilon, epsilon)
-    assert user.window.method.expectation.text().startswith("ε ")
-    assert not user.window.method.run.isEnabled()
+    for epsilon in ("0", "-1", "nan", "inf", "1e-300", "", "one"):
+        user.type(user.window.method.epsilon, epsilon)
+        assert user.window.method.expectation.text().startswith("ε "), epsilon
+        assert not user.window.method.run.isEnabled()
 
 
 def test_cancelling_refunds_nothing(user, people, ledger_of, held_run):

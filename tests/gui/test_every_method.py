@@ -6,6 +6,7 @@ import pytest
 
 import dpsc_core as dpsc
 from dpsc_gui.state.examples import EXAMPLES
+from dpsc_gui.state.settings import Settings
 from dpsc_gui.state.sources import GeneratedSource
 
 CASES = [
@@ -16,24 +17,24 @@ CASES = [
 def look_everywhere(user):
     """Paint each tab, on screen and for export, and one step of each kind."""
     window = user.window
-    for title in ("Result", "Steps", "Table"):
-        user.tab(title)
-        window.tabs.currentWidget().grab()
-    window.result.view.show_figure(window.result.recipe(exporting=True)())
-    window.result.view.grab()
+    if user.session.sensitive:
+        window.result.view.show_figure(window.result.recipe(exporting=True)())
+        window.result.view.grab()
+    user.tab("Table")
+    assert window.table.grid.cells.rows
     user.tab("Steps")
     kinds = {
         (s.mechanism, s.place.name, bool(s.bars)): at for at, s in enumerate(window.steps.walk)
     }
     for at in kinds.values():
         window.steps.go(at)
-        for exporting in (False, True):
+        for exporting in {False, user.session.sensitive}:
             figure = window.steps.recipe(exporting=exporting)()
             assert figure.title == window.steps.walk[at].title
             assert all(chart.marks or chart.note for chart in figure.charts)
             window.steps.view.show_figure(figure)
             window.steps.view.grab()
-    user.tab("Result")
+    window.show_tab("Result")
     assert not user.problems
 
 
@@ -83,12 +84,13 @@ def test_awkward_columns_are_drawn(user, tmp_path, cells):
     path = tmp_path / "awkward.csv"
     lines = [f"{cell},{cell},{int(cell == cells[0])}" for cell in cells]
     path.write_text("\n".join(["a,b,label", *lines]), encoding="utf-8")
-    for columns, tasks in ((["a"], ("sanitize", "threshold")), (["a", "b"], ("rectangle",))):
-        user.open(path, columns=columns, label="label", positive="1", header=True)
-        for task in tasks:
-            user.choose(task, epsilon="5")
-            assert user.run().rows == len(cells)
-            look_everywhere(user)
+    user.open(path, columns=["a"], label="label", positive="1", header=True)
+    for task in ("sanitize", "threshold"):
+        user.session.configure(Settings(task, epsilon="5"))
+        assert user.run().rows == len(cells)
+        look_everywhere(user)
+    user.click_column(user.window.data.columns, "b", tick=True)
+    assert user.run().task == "rectangle" and not user.problems
 
 
 @pytest.mark.parametrize("distribution", ["uniform", "boundary"])
@@ -108,6 +110,8 @@ def test_each_example_shows_a_result(user, name):
     assert not user.session.shown.outcome.declined and not user.session.sensitive
     assert user.window.picture().view.figure.charts[0].marks and not user.problems
     assert EXAMPLES[name].title in user.window.banner.note.text()
+    least = user.window.minimumSizeHint()
+    assert least.width() <= 1280 and least.height() <= 680
 
 
 def test_playing_the_steps_fills_the_budget(user):

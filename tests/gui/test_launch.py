@@ -65,13 +65,6 @@ def test_the_theme_is_applied_and_remembered(user):
         assert corner == theme.colour("paper", dark=name == "dark") and preferences.theme() == name
 
 
-def test_every_example_fits_a_small_screen(user):
-    for name in ("rectangle", "no-bounds-needed", "santhresholds"):
-        user.example(name)
-        least = user.window.minimumSizeHint()
-        assert least.width() <= 1280 and least.height() <= 680
-
-
 def test_damaged_preferences_are_passed_over():
     (dpsc.data_folder() / "window.json").write_text('{"recent": 7, "theme": [')
     assert (preferences.theme(), preferences.recent_files()) == ("system", [])

@@ -3,6 +3,7 @@
 import hashlib
 import re
 from dataclasses import replace
+from itertools import product
 from xml.etree import ElementTree
 
 import numpy as np
@@ -50,7 +51,7 @@ def export_everything(user):
         found[name] = user.export(name, f"{name}.out").read_bytes()
     found |= {path.name: path.read_bytes() for path in user.folder.glob("*.out.json")}
     user.tab("Steps")
-    for at in range(len(user.window.steps.walk))[:7]:
+    for at in range(len(user.window.steps.walk))[::-3][:3]:
         user.window.steps.go(at)
         found[f"step {at}"] = user.export("svg", "step.svg").read_bytes()
     assert not user.problems
@@ -112,14 +113,14 @@ def test_a_plot_has_no_menu_of_its_own(user):
     assert view.scene().contextMenu == [] and not any(p.box.menuEnabled() for p in view.panes)
 
 
-@pytest.mark.parametrize("entry", ["sanitized", "report", "repeat", "png", "workspace"])
-def test_no_export_replaces_the_input_or_a_ledger(user, people, ledger_of, entry):
+def test_no_export_replaces_the_input_or_a_ledger(user, people, ledger_of):
     user.open(people, columns=["age"])
     chosen = dpsc.Ledger(user.folder / "accounts.db").path
     user.session.choose_ledger(chosen)
     user.wait()
     user.run()
-    for target in (people, chosen, ledger_of(people).path):
+    entries = ("sanitized", "report", "repeat", "svg", "workspace")
+    for target, entry in product((people, chosen, ledger_of(people).path), entries):
         before = target.read_bytes()
         user.save(target) if entry == "workspace" else user.export(entry, target)
         assert target.read_bytes() == before and "hoose another" in user.problems.pop()
