@@ -65,7 +65,9 @@ class MainWindow(QMainWindow):
 
     def press_run(self) -> None:
         """Press whichever of Run and Start can be seen."""
-        (self.plan.start if self._side.currentWidget() is self.plan else self.method.run).click()
+        button = self.plan.start if self._side.currentWidget() is self.plan else self.method.run
+        button.setFocus()  # as a click does, so that a half-typed label counts first
+        button.click()
 
     def cancel(self) -> None:
         for lane in (self.session.running, self.session.loading, self.experiments.lane):

@@ -13,7 +13,8 @@ from dpsc_gui.panels import controls
 from dpsc_gui.panels.activity import Activity
 from dpsc_gui.panels.controls import Note, choice, column, field, form, row, set_text
 from dpsc_gui.panels.parameters import ParameterForm
-from dpsc_gui.state.session import REPEATS, Session
+from dpsc_gui.state.runs import REPEATS
+from dpsc_gui.state.session import Session
 from dpsc_gui.state.wording import amount, cost, sorted_notes
 
 _NOTCHES = 20

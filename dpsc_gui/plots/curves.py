@@ -20,7 +20,7 @@ _SOURCES = {"ours": "our bound", "paper": "the paper's bound"}
 def experiment_figure(curves: dpsc.Curves, methods: Sequence[str], bounds: bool) -> Figure:
     """Draw each method's median, in a band from its 10% to its 90% quantile."""
     needed, marks = curves.measure == "rows", list[Mark]()
-    heights = [np.zeros(0 if needed else 1)]
+    heights: list[Floats] = [np.zeros(0 if needed else 1)]
     for at, method in enumerate(methods):
         points = [(p.x, p.low, p.median, p.high) for p in curves.points if p.method == method]
         table = np.array(points, dtype=np.float64).reshape(-1, 4)

@@ -127,7 +127,7 @@ class Pane:
         image[..., 3] = np.where(total > 0, 40 + 215 * np.cbrt(total / peak), 0)
         self._image.setImage(image.clip(0, 255).astype(np.uint8), autoLevels=False, levels=None)
         self._image.setRect(QRectF(across[0], up[0], across[-1] - across[0], up[-1] - up[0]))
-        self.axes.remark = f"peak {peak:,.0f} rows"
+        self.axes.remark = f"±{peak:,.0f}" if density.difference else f"peak {peak:,.0f} rows"
 
 
 def _frame(scale: Scale) -> tuple[str, float, float]:

@@ -1,5 +1,6 @@
 """Charts of a release, over the true rows if they may be seen, with the error underneath."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -15,9 +16,8 @@ from dpsc_gui.plots.scene import Scene, placed
 _BAND_POINTS = 40
 
 
-def column_figure(scene: Scene, release: dpsc.Release, at: int) -> Figure:
+def column_figure(scene: Scene, release: dpsc.Release, at: int, x: KeyScale) -> Figure:
     """Draw one column's histogram, and its CDF if the column has a useful order."""
-    x = scene.scale(at)
     tables = [table for table in (release.to_dataset(), scene.truth) if table is not None]
     rows = [(placed(table, at, x), table.counts.astype(np.float64)) for table in tables]
     edges = x.edges(BINS)
@@ -62,7 +62,7 @@ def plane_figure(scene: Scene, release: dpsc.Release, across: int, up: int) -> F
         Chart(x[1], y[1], [true], "True", tall=True),
         replace(sanitized, column=1),
         Chart(x[1], y[1], [gaps], "Error", row=1, tall=True),
-        replace(column_figure(scene, release, across).charts[-1], row=1, column=1),
+        replace(column_figure(scene, release, *x).charts[-1], row=1, column=1),
     ]
     return Figure(charts, (1, 1))
 
@@ -82,7 +82,7 @@ def _answers_points(release: dpsc.Release) -> bool:
 
 
 def _cumulative(
-    release: dpsc.Release, at: int, x: KeyScale, rows: list[tuple[Floats, Floats]]
+    release: dpsc.Release, at: int, x: KeyScale, rows: Sequence[tuple[Floats, Floats]]
 ) -> list[Chart]:
     edges = x.edges(400)
     released, *true = (100 * below(*each, edges) / release.rows for each in rows)

@@ -25,7 +25,7 @@ def _charts(scene: Scene) -> Figure:
         return _pairs(scene, release)
     if release is not None:
         if up is None:
-            return releases.column_figure(scene, release, across)
+            return releases.column_figure(scene, release, across, scene.scale(across))
         return releases.plane_figure(scene, release, across, up)
     if scene.drawing is not None:
         return Figure([rows.drawing_chart(scene, scene.drawing)])

@@ -174,9 +174,9 @@ def _progress_chart(
         )
     elif column is not None and table is not None:
         edges, title = x.edges(BINS), "True rows" if scene.truth else "Sanitized rows"
-        heights = counted(placed(table, column, x), table.counts.astype(np.float64), edges)
-        y = rows = count_scale(heights)
-        marks.append(bars("true", "", edges, rows.place(heights), 0.6))
+        binned = counted(placed(table, column, x), table.counts.astype(np.float64), edges)
+        y = rows = count_scale(binned)
+        marks.append(bars("true", "", edges, rows.place(binned), 0.6))
     elif column is not None:
         title = "Where the run ends up"
         marks += rule_marks(scene, [(column, x)])

@@ -3,22 +3,22 @@
 import threading
 from collections.abc import Callable
 from dataclasses import replace
-from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
 import dpsc_core as dpsc
 from dpsc_gui.state import account as accounts
+from dpsc_gui.state import runs
 from dpsc_gui.state.account import Account
 from dpsc_gui.state.jobs import Lane, Output, Progress
 from dpsc_gui.state.opening import Opened, open_source
 from dpsc_gui.state.records import Record
-from dpsc_gui.state.settings import Scores, Settings
+from dpsc_gui.state.settings import Settings
 from dpsc_gui.state.sources import DrawnSource, FileSource, GeneratedSource, Source, is_sensitive
 from dpsc_gui.state.wording import explain
 
-REPEATS = 100
 _RECORDS_WITH_DATA = 8
 _MOST_PRACTICE_RECORDS = 200
 
@@ -119,12 +119,8 @@ class Session(QObject):
         source, rerun = replace(old, target=target.to_dict()), self.shown and not self.refusal
 
         def work(progress: Progress) -> tuple[Opened, Record | None]:
-            opened, scores = Opened(source, *source.read()), Scores()
-            if not rerun or opened.data is None:
-                return opened, None
-            outcome = settings.run(opened.data, None, progress, scores)
-            made = Record(outcome, source, settings, _now(), None, opened.data, scores, live=True)
-            return opened, made
+            opened = Opened(source, *source.read())
+            return opened, runs.free_run(opened, settings, progress, live=True) if rerun else None
 
         def done(found: tuple[Opened, Record | None]) -> None:
             self.opened, record = found
@@ -205,25 +201,9 @@ class Session(QObject):
 
     def run_many(self) -> None:
         """Learn many times over, to show the spread. On sensitive data this does nothing."""
-        data, settings = self.opened.data, replace(self.settings, seed="")
-        if data is None or data.sensitive or not self.can_run or settings.task == "sanitize":
-            return
-        source = self.opened.source
-
-        def work(progress: Progress) -> tuple[Record, tuple[dpsc.Hypothesis, ...]]:
-            rules = []
-            for at in range(REPEATS):
-
-                def tick(_share: float, _step: str, at: int = at) -> None:
-                    progress(at / REPEATS, f"Run {at + 1} of {REPEATS}")
-
-                scores: Scores = {}
-                result = settings.run(data, None, tick, scores)
-                if isinstance(result, dpsc.Result):
-                    rules.append(result.hypothesis)
-            return Record(result, source, settings, _now(), None, data, scores), tuple(rules)
-
-        self.running.start(work, lambda found: self._add(*found), self.complain)
+        if not self.sensitive and self.can_run and self.settings.task != "sanitize":
+            work = partial(runs.many_runs, self.opened, self.settings)
+            self.running.start(work, lambda found: self._add(*found), self.complain)
 
     def show(self, record: Record | None) -> None:
         """Bring a result back."""
@@ -307,26 +287,12 @@ class Session(QObject):
         self.preview_changed.emit()
 
     def _start(self, *, live: bool) -> None:
-        data, source, settings = self.opened.data, self.opened.source, self.settings
-        own = self.account.own if self.account else None
-        if data is None:
+        opened, settings, charged = self.opened, self.settings, threading.Event()
+        if opened.data is None:
             return
-        charged = threading.Event()
-
-        def work(progress: Progress) -> Record:
-            account = accounts.read_account(own) if own else None
-            if account and account.problem:
-                raise dpsc.StorageError(account.problem)
-
-            def tick(share: float, what: str) -> None:
-                if share and account:  # steps begin only after the charge
-                    charged.set()
-                progress(share, what)
-
-            scores: Scores = {}
-            outcome = settings.run(data, account.ledger if account else None, tick, scores)
-            record = Record(outcome, source, settings, _now(), None, data, scores, live=live)
-            return _entered(record, account) if account else record
+        work = partial(runs.free_run, opened, settings, live=live)
+        if self.account:
+            work = partial(runs.charged_run, opened, settings, self.account.own, charged)
 
         def failed(error: Exception) -> None:
             self.refresh_account()
@@ -352,18 +318,3 @@ class Session(QObject):
         else:
             self.history_changed.emit()
         self.shown_changed.emit()
-
-
-def _now() -> datetime:
-    return datetime.now(UTC)
-
-
-def _entered(record: Record, before: Account) -> Record:
-    """Find a run's own line in the ledger, which other programs may be writing too."""
-    charges = accounts.read_account(before.own).charges
-    record.ledger = before.chosen
-    for at, charge in enumerate(charges[len(before.charges) :], len(before.charges)):
-        if (charge.description, charge.budget) == (record.description, record.outcome.spent):
-            record.entry, record.time = at, charge.time
-            break
-    return record

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 import dpsc_core as dpsc
-from dpsc_gui.state.jobs import Progress
 
 Outcome = dpsc.Result | dpsc.Release
 Scores = dict[dpsc.Step, dpsc.Steps]
@@ -92,22 +91,6 @@ class Settings:
     def preview(self, data: dpsc.Dataset) -> dpsc.Preview:
         self.seed_for(data)
         return dpsc.preview(data, self.task, **self.arguments(data))
-
-    def run(
-        self,
-        data: dpsc.Dataset,
-        ledger: dpsc.Ledger | None,
-        progress: Progress,
-        scores: Scores | None = None,
-    ) -> Outcome:
-        """Make the run. Every run of the window passes here, and none on sensitive data is free."""
-        if data.sensitive and ledger is None:
-            raise dpsc.InputError("Sensitive data needs a ledger to charge. Choose one below.")
-        given = self.arguments(data)
-        given |= {"ledger": ledger, "seed": self.seed_for(data), "curator_view": scores}
-        if self.task == "sanitize":
-            return dpsc.sanitize(data, progress=progress, **given)
-        return dpsc.learn(data, self.task, progress=progress, **given)
 
 
 def _rules(text: str) -> Any:

@@ -4,6 +4,7 @@ Of a file, a workspace holds the path and the options that the user gave, and of
 the snapshot. It names no ledger, so opening one cannot give budget back.
 """
 
+import hashlib
 import json
 import os
 from collections.abc import Mapping
@@ -25,6 +26,7 @@ from dpsc_gui.state.sources import (
     GeneratedSource,
     ReleaseSource,
     Source,
+    is_sensitive,
 )
 
 FORMAT, VERSION, SUFFIX = "dpsc-workspace", 1, ".dpsc"
@@ -122,7 +124,8 @@ def _source_form(source: Source, folder: Path) -> dict[str, Any]:
             except ValueError:  # on another drive
                 beside = path.name
             where = {"path": str(path.absolute()), "relative": beside}
-            return {"kind": "file", **where, "options": dict(options)}
+            content = {} if is_sensitive(source) else {"sha256": _digest(path)}
+            return {"kind": "file", **where, "options": dict(options), **content}
         case DrawnSource(dimensions, dots):
             return {"kind": "drawn", "dimensions": dimensions, "dots": dots}
         case ReleaseSource(release, columns):
@@ -134,7 +137,11 @@ def _source(saved: Mapping[str, Any], folder: Path) -> Source:
     match saved:
         case {"kind": "file", "path": str(path), "relative": str(beside), "options": dict(given)}:
             moved = not Path(path).exists() and (folder / beside).exists()
-            return FileSource(folder / beside if moved else Path(path), _options(given))
+            file = FileSource(folder / beside if moved else Path(path), _options(given))
+            # "Public" was said of one content, and not of whatever now has its name.
+            if is_sensitive(file) or saved["sha256"] == (_digest(file.path) or "unreadable"):
+                return file
+            return file.with_options(public=None)
         case {"kind": "drawn", "dimensions": 1 | 2 as dimensions, "dots": list(dots)}:
             drawn = tuple(Dot(*(_typed(part, int) for part in dot)) for dot in dots)
             if all(min(dot) >= 0 and max(dot) <= CANVAS and dot.label <= 1 for dot in drawn):
@@ -145,6 +152,14 @@ def _source(saved: Mapping[str, Any], folder: Path) -> Source:
         case {"kind": "generated", "rows": int(), "dimensions": int(), "population": int()}:
             return GeneratedSource(**{f.name: saved[f.name] for f in fields(GeneratedSource)})
     raise ValueError("an unknown source")
+
+
+def _digest(path: Path) -> str | None:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        return None
 
 
 def _options(given: dict[str, Any]) -> dict[str, Any]:

@@ -82,6 +82,16 @@ def test_a_changed_file_is_pointed_out(user, people):
     assert "not in this file's ledger" in user.problems.pop()
 
 
+def test_a_public_file_that_has_changed_reopens_as_sensitive(user, people):
+    user.open(people, columns=["age"], public=True)
+    saved = user.save()
+    user.browse(saved)
+    assert not user.session.sensitive
+    people.write_text("age\n44\n45\n")
+    user.browse(saved)
+    assert user.session.sensitive and user.session.opened.data.sensitive
+
+
 def test_a_later_version_is_refused_and_the_open_data_stays(user):
     later = user.folder / "later.dpsc"
     later.write_text(json.dumps(json.loads(FROZEN.read_text()) | {"version": 2}))
