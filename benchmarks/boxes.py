@@ -47,9 +47,7 @@ def measure(data: dpsc.Dataset) -> list[str]:
     value, low, high = np.moveaxis(np.array(answers), 2, 0)
     errors = np.abs(value - truth)
     # The bars need be only as wide as the least multiple of them that covers 95%.
-    needed = np.quantile(
-        errors / np.maximum(np.where(truth > value, high - value, value - low), 1), 0.95
-    )
+    needed = np.quantile(errors / np.maximum(high - value, value - low), 0.95)
     return [
         f"{np.median(errors.max(1)) / data.rows:.4f}",
         f"{np.mean((low <= truth) & (truth <= high)):.1%}",

@@ -10,7 +10,7 @@ from dpsc_core.sanitizers.histogram import BLANK, Histogram
 
 _DEVIATIONS = 2.5
 """Well above the Gaussian's 1.96: the Laplace has longer tails, and so have hidden spikes."""
-_DRIFT = 0.32
+_DRIFT = 0.27
 """With several columns, the share of the cut cells' doubtful rows that err the same way."""
 
 

@@ -1,6 +1,5 @@
 """Several columns, and a label, together: a PrivTree over the columns' released shapes."""
 
-from bisect import bisect_left
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import product
@@ -9,7 +8,7 @@ import numpy as np
 
 from dpsc_core.budget.budget import Budget
 from dpsc_core.data.dataset import Column, Dataset
-from dpsc_core.data.keys import Counts, Floats, prefix_sums, run_starts
+from dpsc_core.data.keys import Counts
 from dpsc_core.data.labels import MISSING, NEGATIVE, POSITIVE
 from dpsc_core.mechanisms.laplace import noisy_histogram
 from dpsc_core.mechanisms.run import Run
@@ -20,15 +19,15 @@ from dpsc_core.sanitizers.histogram import (
     Axis,
     Histogram,
     Uncertainty,
-    nearest_with_total,
     whole_counts,
 )
+from dpsc_core.sanitizers.joint_fitting import fit_tree, raked
 from dpsc_core.sanitizers.privtree import grow, noise_and_bias
 
 _MOST_LEAVES = 8192
 _FREE_LEVELS = 4
 """The bar for a split starts this many levels low: finer boxes gain more than their noise costs."""
-_ROUGHNESS = 0.6
+_ROUGHNESS = 0.45
 """Measured: with it the error bars cover box counts on correlated and independent columns."""
 
 
@@ -88,48 +87,22 @@ def sanitize_jointly(
     sentence = f"The {len(leaves):,} boxes are counted afresh with Laplace noise."
     run.record(Step("laplace", "Count the boxes", sentence, Budget(epsilon - growing)))
 
-    fitted = _fit_tree(leaves, noisy, float(scale), data.rows)
+    # Noise alone must not make blank cells or labels.
+    usual = [box.label != MISSING and BLANK not in box.first for box in leaves]
+    fitted = fit_tree([box.path for box in leaves], usual, noisy, float(scale), data.rows)
     if fitted is None:
         return None
     labels = np.array([box.label for box in leaves], dtype=np.int8)
     hidden = max([6 * float(scale), *(s.uncertainty.hidden for s in shapes if len(s.axes[0].lows))])
+    first, last = np.array([box.first for box in leaves]), np.array([box.last for box in leaves])
     return Histogram(
-        tuple(axes),
-        np.array([box.first for box in leaves]),
-        np.array([box.last for box in leaves]),
+        tuple(raked(axis, first[:, at], last[:, at], fitted) for at, axis in enumerate(axes)),
+        first,
+        last,
         whole_counts(fitted, data.rows),
         Uncertainty(laplace_variance(scale), hidden=hidden, roughness=_ROUGHNESS),
         None if data.labels is None else labels,
     )
-
-
-def _fit_tree(leaves: list[_Box], noisy: Counts, scale: float, rows: int) -> Floats | None:
-    """Share the rows out from the top, so that a negative count is made up by its neighbours.
-
-    Clipping each leaf on its own would move rows from the dense regions to the empty ones.
-    """
-    paths, before = [box.path for box in leaves], prefix_sums(noisy)
-    edges = [*run_starts(np.array([path[0] for path in paths])).tolist(), len(paths)]
-    totals = np.diff(before[edges])
-    clear = totals > scale * (4 + 4 * np.sqrt(np.diff(edges)))
-    usual = [leaves[at].label != MISSING and BLANK not in leaves[at].first for at in edges[:-1]]
-    real = np.flatnonzero(clear | usual)  # noise alone must not make blank cells
-    if totals[clear].sum() < rows / 3:
-        return None
-    shares = nearest_with_total(totals[real], rows).tolist()
-    pending = [(edges[at], edges[at + 1], 1, share) for at, share in zip(real, shares, strict=True)]
-    fitted = np.zeros(len(paths))
-    while pending:
-        start, end, depth, total = pending.pop()
-        if end - start == 1:
-            fitted[start] = total
-            continue
-        middle = bisect_left(paths, (*paths[start][:depth], 1), start, end)
-        spare = total - (before[end] - before[start])
-        lower = before[middle] - before[start] + spare * (middle - start) / (end - start)
-        lower = min(max(lower, 0.0), total)
-        pending += [(start, middle, depth + 1, lower), (middle, end, depth + 1, total - lower)]
-    return fitted
 
 
 def _has_blanks(shape: Histogram) -> bool:

@@ -1,0 +1,60 @@
+"""From the noisy counts of a tree's boxes to a consistent table. No private value is read here."""
+
+from bisect import bisect_left
+from dataclasses import replace
+
+import numpy as np
+
+from dpsc_core.data.keys import Counts, Floats, prefix_sums, run_starts
+from dpsc_core.sanitizers.histogram import BLANK, Axis, nearest_with_total
+
+_RAKINGS = 12
+
+
+def fit_tree(
+    paths: list[tuple[int, ...]], usual: list[bool], noisy: Counts, scale: float, rows: int
+) -> Floats | None:
+    """Share the rows out from the top, so that a negative count is made up by its neighbours.
+
+    Clipping each leaf on its own would move rows from the dense regions to the empty ones.
+    `paths` are sorted. A root that is not `usual` is dropped unless it is clearly occupied.
+    """
+    before = prefix_sums(noisy)
+    edges = [*run_starts(np.array([path[0] for path in paths])).tolist(), len(paths)]
+    totals = np.diff(before[edges])
+    clear = totals > scale * (4 + 4 * np.sqrt(np.diff(edges)))
+    real = np.flatnonzero(clear | np.array(usual)[edges[:-1]])
+    if totals[clear].sum() < rows / 3:
+        return None
+    shares = nearest_with_total(totals[real], rows).tolist()
+    pending = [(edges[at], edges[at + 1], 1, share) for at, share in zip(real, shares, strict=True)]
+    fitted = np.zeros(len(paths))
+    while pending:
+        start, end, depth, total = pending.pop()
+        if end - start == 1:
+            fitted[start] = total
+            continue
+        middle = bisect_left(paths, (*paths[start][:depth], 1), start, end)
+        spare = total - (before[end] - before[start])
+        lower = before[middle] - before[start] + spare * (middle - start) / (end - start)
+        lower = min(max(lower, 0.0), total)
+        pending += [(start, middle, depth + 1, lower), (middle, end, depth + 1, total - lower)]
+    return fitted
+
+
+def raked(axis: Axis, first: Counts, last: Counts, counts: Floats) -> Axis:
+    """Reweight the pieces until the boxes, filled by those weights, add up to the column's shape.
+
+    A large, sparse box holds its rows near its dense side, and this moves them there.
+    """
+    first, end, counts = first[first != BLANK], last[first != BLANK] + 1, counts[first != BLANK]
+    if not counts.any():
+        return axis
+    shape = axis.weights * (counts.sum() / axis.before[-1])
+    weights, size = shape, len(shape) + 1
+    for _ in range(_RAKINGS):
+        before = prefix_sums(weights)
+        rates = counts / (before[end] - before[first])
+        rate = np.cumsum(np.bincount(first, rates, size) - np.bincount(end, rates, size))[:-1]
+        weights = np.clip(shape / np.maximum(rate, 1e-9), shape / 30, shape * 30)
+    return replace(axis, weights=weights)
