@@ -25,6 +25,12 @@ def tables() -> Iterator[tuple[str, dpsc.Dataset]]:
     if skin := real_file("Skin_NonSkin.txt"):
         yield "Skin, 3 colours", dpsc.load(skin, ["column1", "column2", "column3"])
         yield "Skin, 3 colours and a label", dpsc.load(skin, label="column4", positive="1")
+    if rooms := real_file("occupancy.txt"):
+        names = ["Light", "CO2"]
+        yield (
+            "Occupancy, 2 columns",
+            dpsc.load(rooms, names, domains=dict.fromkeys(names, "decimal:0")),
+        )
     yield "lognormal, 10^5", dpsc.Dataset.from_arrays(DRAW.lognormal(10.5, 0.8, 10**5).astype(int))
     for rows, widths in ((10**4, (2, 4)), (10**5, (2, 4, 6, 8))):
         for width in widths:
@@ -35,7 +41,7 @@ def tables() -> Iterator[tuple[str, dpsc.Dataset]]:
 
 def measure(data: dpsc.Dataset) -> list[str]:
     """Ask for random boxes: half with faces at random rows, half uniform within the bounds."""
-    x = np.column_stack([column.domain.values(column.keys) for column in data.columns])
+    x = np.column_stack([column.domain.values(column.keys).astype(int) for column in data.columns])
     rows = DRAW.choice(len(x), (QUERIES // 2, 2), p=data.counts / data.rows)
     anywhere = DRAW.integers(x.min(0), x.max(0) + 1, (QUERIES // 2, 2, x.shape[1]))
     boxes = np.sort(np.concatenate([x[rows], anywhere]), axis=1)

@@ -10,8 +10,8 @@ from dpsc_core.sanitizers.histogram import BLANK, Histogram
 
 _DEVIATIONS = 2.5
 """Well above the Gaussian's 1.96: the Laplace has longer tails, and so have hidden spikes."""
-_DRIFT = 0.27
-"""With several columns, the share of the cut cells' doubtful rows that err the same way."""
+_DRIFT = 0.6
+"""With several columns, how much of the roughness errs the same way in every cell that is cut."""
 
 
 class Estimate(NamedTuple):
@@ -41,8 +41,12 @@ def estimate_count(
     doubt, counts = histogram.uncertainty, histogram.counts.astype(np.float64)
     noise = (inside**2).sum() - (inside.sum() ** 2 / len(inside) if doubt.balanced else 0)
     cut = (inside * (1 - inside) * (counts + (doubt.roughness * counts) ** 2)).sum()
-    if len(histogram.axes) > 1:  # correlation tilts every cell along a face alike
-        cut += (_DRIFT * (inside * (1 - inside) * counts).sum()) ** 2
+    hidden = doubt.hidden
+    if (
+        len(histogram.axes) > 1 and doubt.variance
+    ):  # correlation tilts every cell along a face alike
+        cut += (_DRIFT * doubt.roughness * (inside * (1 - inside) * counts).sum()) ** 2
+        hidden *= math.sqrt(max(value / counts.sum(), 0.02))  # a small box gets its share
     margin = _DEVIATIONS * math.sqrt(max(0.0, doubt.variance * noise + cut))
     margin += doubt.bias * inside.sum()
     rows = int(histogram.counts.sum())
@@ -53,7 +57,7 @@ def estimate_count(
         spare += _DEVIATIONS * math.sqrt(doubt.variance * len(inside))
         above = margin + min(max(unseen, 0) * math.ceil(doubt.hidden), spare)
     else:
-        margin = above = math.hypot(margin, doubt.hidden)
+        margin = above = math.hypot(margin, hidden)
     return Estimate(value, max(0, value - math.ceil(margin)), min(rows, value + math.ceil(above)))
 
 

@@ -21,14 +21,12 @@ from dpsc_core.sanitizers.histogram import (
     Uncertainty,
     whole_counts,
 )
-from dpsc_core.sanitizers.joint_fitting import fit_tree, raked
+from dpsc_core.sanitizers.joint_fitting import fit_tree, lopsidedness, raked
 from dpsc_core.sanitizers.privtree import grow, noise_and_bias
 
 _MOST_LEAVES = 8192
 _FREE_LEVELS = 4
 """The bar for a split starts this many levels low: finer boxes gain more than their noise costs."""
-_ROUGHNESS = 0.45
-"""Measured: with it the error bars cover box counts on correlated and independent columns."""
 
 
 @dataclass(frozen=True)
@@ -89,18 +87,21 @@ def sanitize_jointly(
 
     # Noise alone must not make blank cells or labels.
     usual = [box.label != MISSING and BLANK not in box.first for box in leaves]
-    fitted = fit_tree([box.path for box in leaves], usual, noisy, float(scale), data.rows)
+    paths = [box.path for box in leaves]
+    fitted = fit_tree(paths, usual, noisy, float(scale), data.rows)
     if fitted is None:
         return None
     labels = np.array([box.label for box in leaves], dtype=np.int8)
     hidden = max([6 * float(scale), *(s.uncertainty.hidden for s in shapes if len(s.axes[0].lows))])
     first, last = np.array([box.first for box in leaves]), np.array([box.last for box in leaves])
+    axes = [raked(axis, first[:, at], last[:, at], fitted) for at, axis in enumerate(axes)]
+    roughness = lopsidedness(paths, axes, first, last, fitted)
     return Histogram(
-        tuple(raked(axis, first[:, at], last[:, at], fitted) for at, axis in enumerate(axes)),
+        tuple(axes),
         first,
         last,
         whole_counts(fitted, data.rows),
-        Uncertainty(laplace_variance(scale), hidden=hidden, roughness=_ROUGHNESS),
+        Uncertainty(laplace_variance(scale), hidden=hidden, roughness=roughness),
         None if data.labels is None else labels,
     )
 

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -58,3 +59,22 @@ def raked(axis: Axis, first: Counts, last: Counts, counts: Floats) -> Axis:
         rate = np.cumsum(np.bincount(first, rates, size) - np.bincount(end, rates, size))[:-1]
         weights = np.clip(shape / np.maximum(rate, 1e-9), shape / 30, shape * 30)
     return replace(axis, weights=weights)
+
+
+def lopsidedness(
+    paths: list[tuple[int, ...]], axes: list[Axis], first: Counts, last: Counts, counts: Floats
+) -> float:
+    """Measure, from 0 to 1, how far the last cuts fell from what independent columns predict.
+
+    The cuts that were not made, inside the boxes, are taken to be as bad.
+    """
+    volumes = np.ones(len(counts))
+    for at, axis in enumerate(axes):
+        weights = axis.before[last[:, at] + 1] - axis.before[first[:, at]]
+        volumes *= np.where(first[:, at] == BLANK, 1, weights)
+    twins = np.flatnonzero([len(a) > 1 and a[:-1] == b[:-1] for a, b in pairwise(paths)])
+    both = counts[twins] + counts[twins + 1]
+    if not both.any():
+        return 1.0
+    expected = both * volumes[twins] / (volumes[twins] + volumes[twins + 1])
+    return min(1.0, float(2 * np.abs(counts[twins] - expected).sum() / both.sum()))
