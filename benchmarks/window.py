@@ -174,12 +174,13 @@ def _memory(window: MainWindow) -> Line:
     window.opener.open_example("rectangle")
     settle(window)
     sizes = []
-    for updates in (200, UPDATES):
+    for updates in (200, *[UPDATES // 3] * 3):
         for at in range(updates):
             window.method.slider.setValue(at % 20 - 10)
             settle(window)
         sizes.append(_resident_megabytes())
-    return f"Memory over {UPDATES:,} live updates", "{:.0f} MB to {:.0f} MB".format(*sizes), "flat"
+    readings = ", ".join(f"{size:.0f}" for size in sizes)
+    return f"Memory at 0, 500, 1,000 and {UPDATES:,} live updates", f"{readings} MB", "flat"
 
 
 def _pause(milliseconds: int) -> None:
