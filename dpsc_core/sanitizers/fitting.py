@@ -20,28 +20,47 @@ def occupied_cells(lattice: Lattice, spans: list[Span], noisy: Counts, scale: fl
     far it reaches from the bulk. Starting or ending a stretch of kept cells costs too. The
     best choice is found by dynamic programming.
     """
-    evidence = noisy / scale - 1
-    clear = _best_stretches(evidence, (3 + math.log(len(spans))) / 2)
-    if not clear.any():
-        return clear
-    # The bulk is judged by the best stretch, and by others only if noise would hardly make them.
-    starts = run_starts(clear)
-    totals = np.add.reduceat(evidence * clear, starts)
-    sure = totals >= min(totals.max(), 12 + math.log(len(spans)))
-    sums = np.cumsum(np.maximum(noisy, 0) * np.repeat(sure, np.diff(starts, append=len(clear))))
-    first, last = np.searchsorted(sums, sums[-1] * np.array([0.04, 0.96]))
-    low, high = spans[first][0], spans[last][1]
-    bulk = lattice.log_length(low, high)
-    reach = [lattice.log_length(min(low, a), max(high, b)) - bulk for a, b in spans]
-    tolls = 0.7 + np.minimum(2 * np.array(reach), 12)
-    zero = lattice.origin  # noise must not make a few ages negative
+    bulk = _bulk(spans, noisy, scale)
+    if bulk is None:
+        return np.zeros(len(spans), dtype=bool)
+    (low, high), zero = bulk, lattice.origin
+    lengths = np.array([lattice.log_length(min(low, a), max(high, b)) for a, b in spans])
+    tolls = 0.7 + np.minimum(2 * (lengths - lattice.log_length(low, high)), 12)
+    # Noise must not make a few ages negative.
     tolls += 4 * np.array([b < zero <= low or high < zero <= a for a, b in spans])
     gains = noisy / scale - tolls
-    # A lone spike is no evidence of rows beside it, so it does not pay for their stretch.
-    spikes = _lone_points(spans) & (gains > _SWITCH)
-    kept = _best_stretches(np.where(spikes, 0, gains), _SWITCH)
+
+    # A spike is no evidence of rows beside it, so it does not pay for their stretch. Among
+    # single values within the bulk it is just a common one.
+    single = np.array([a == b for a, b in spans])
+    among = single & np.array([low < a < high for a, _ in spans]) & ~_lone_points(spans)
+    beside = np.maximum(np.append(0, noisy[:-1]), np.append(noisy[1:], 0))
+    towering = single & ~among & (noisy > 8 * np.maximum(beside, 2 * scale))
+    spikes = (_lone_points(spans) | towering) & (gains > 2 * _SWITCH)
+    gains[spikes] = 0
+    kept = _best_stretches(gains, _SWITCH)
+    # Among many empty cells some look occupied, so a stretch on its own must beat them all.
+    kept &= _stretch_totals(kept, gains) > 3 + math.log(len(spans))
     kept[spikes] = True
     return kept
+
+
+def _bulk(spans: list[Span], noisy: Counts, scale: float) -> Span | None:
+    """Find most of the rows, in the best stretch and in others that noise would hardly make."""
+    evidence, log_cells = noisy / scale - 1, math.log(len(spans))
+    clear = _best_stretches(evidence, (3 + log_cells) / 2)
+    if not clear.any():
+        return None
+    totals = _stretch_totals(clear, evidence)
+    sums = np.cumsum(np.maximum(noisy, 0) * (totals >= min(totals.max(), 12 + log_cells)))
+    first, last = np.searchsorted(sums, sums[-1] * np.array([0.04, 0.96]))
+    return spans[first][0], spans[last][1]
+
+
+def _stretch_totals(kept: Mask, gains: Floats) -> Floats:
+    """Give each kept cell the total gain of its stretch, and the others 0."""
+    starts = run_starts(kept)
+    return np.repeat(np.add.reduceat(gains * kept, starts), np.diff(starts, append=len(kept)))
 
 
 def _lone_points(spans: list[Span]) -> Mask:

@@ -46,6 +46,16 @@ def test_noise_makes_no_outliers():
         assert 0 <= released.min() <= released.max() < 260
 
 
+def test_noise_seldom_puts_rows_between_spikes():
+    spikes = [0, 10**6, 2**63 - 1]
+    data = dpsc.Dataset.from_arrays(spikes, counts=[1000] * 3)
+    strays = [
+        dpsc.sanitize(data, epsilon=1, seed=seed).frequency(spikes).sum() < 0.9999
+        for seed in range(30)
+    ]
+    assert sum(strays) <= 6
+
+
 def test_rows_keep_the_columns_precision():
     tenths = values(dpsc.sanitize(dpsc.Dataset.from_arrays(INCOMES / 10), epsilon=1, seed=0))
     assert (tenths == tenths.round(1)).all()
