@@ -40,7 +40,7 @@ def exact_amount(value: object, name: str) -> Amount:
         number = Decimal("NaN")
     if not number.is_finite():
         raise InputError(f'{name} must be a finite number, not "{value}".')
-    if not number.is_zero() and abs(number.adjusted()) > 1000:
+    if not number.is_zero() and abs(number.adjusted()) > 300:
         raise InputError(f"{name} = {value} is far out of range.")
     return Amount(number)
 

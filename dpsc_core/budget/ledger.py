@@ -19,6 +19,7 @@ _SCHEMA = (
     "CREATE TABLE runs (id INTEGER PRIMARY KEY, time TEXT NOT NULL, description TEXT NOT NULL,"
     " epsilon TEXT NOT NULL, delta TEXT NOT NULL, protects TEXT NOT NULL, seeded INTEGER NOT NULL,"
     " label TEXT)",
+    "CREATE TABLE redirects (id INTEGER PRIMARY KEY, time TEXT NOT NULL, path BLOB)",
     f"PRAGMA application_id = {_APPLICATION_ID}",
     f"PRAGMA user_version = {FORMAT_VERSION}",
 )
@@ -127,6 +128,25 @@ class Ledger:
         _check_limit(limit)
         with self._transaction(write=True) as database:
             _store_limit(database, limit)
+
+    def redirect(self, other: "Ledger | None") -> None:
+        """Have `ledger_for` give `other` in place of this ledger, or with None stop that."""
+        path = None if other is None else os.fsencode(other.path)
+        with self._transaction(write=True) as database:
+            database.execute("INSERT INTO redirects VALUES (NULL, ?, ?)", (_now(), path))
+
+    def follow(self) -> "Ledger":
+        """Return the ledger that this one redirects to, or itself."""
+        with self._transaction(write=False) as database:
+            row = database.execute("SELECT path FROM redirects ORDER BY id DESC").fetchone()
+        if row in (None, (None,)):
+            return self
+        path = Path(os.fsdecode(row[0]))
+        if not path.exists():  # opening it would make an empty one
+            raise StorageError(
+                f"The ledger chosen for this file, {path}, is gone. Put it back, or choose another."
+            )
+        return Ledger(path)
 
     def charge(
         self,

@@ -34,8 +34,11 @@ def group_rows(fields: Sequence[NDArray[Any]], counts: Counts) -> tuple[Counts, 
 def _sortable(field: NDArray[Any]) -> NDArray[Any]:
     """Replace wide keys by their ranks, and shrink small ranges so that they sort by radix."""
     if field.dtype == object:
-        rank = {key: place for place, key in enumerate(sorted(set(field.tolist())))}
-        field = np.array([rank[key] for key in field.tolist()], dtype=np.uint64)
+        keys = field.tolist()
+        width = max(keys).bit_length() // 8 + 1
+        # Bytes sort in numpy, which lets other threads run; Python's integers do not.
+        spelled = np.frombuffer(b"".join([key.to_bytes(width) for key in keys]), f"S{width}")
+        field = np.unique(spelled, return_inverse=True)[1].astype(np.uint64)
     if field.dtype == np.uint64 and field.max() - field.min() < 1 << 16:
         return np.asarray(field - field.min(), dtype=np.uint16)
     return field

@@ -81,8 +81,12 @@ def sanitize(
     )
 
 
-def ledger_for(data: Dataset | str | os.PathLike[str]) -> Ledger:
-    """Open a data file's own ledger, in the user's data folder. Its content finds it again."""
+def ledger_for(data: Dataset | str | os.PathLike[str], *, follow: bool = True) -> Ledger:
+    """Open a data file's own ledger, in the user's data folder. Its content finds it again.
+
+    If another was chosen for the file (`Ledger.redirect`), that is returned, unless `follow` is
+    false.
+    """
     source = data.source if isinstance(data, Dataset) else Source(Path(data))
     if source is None:
         raise InputError("Only data from `load` has a ledger of its own. Use Ledger(path).")
@@ -94,7 +98,8 @@ def ledger_for(data: Dataset | str | os.PathLike[str]) -> Ledger:
             f"Cannot make the folder for ledgers, {folder} ({error.strerror}). Name a ledger "
             "with --ledger, or set DPSC_HOME to a folder you may write."
         ) from error
-    return Ledger(folder / f"{content_digest(source)[:32]}.ledger")
+    own = Ledger(folder / f"{content_digest(source)[:32]}.ledger")
+    return own.follow() if follow else own
 
 
 def _execute(

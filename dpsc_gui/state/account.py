@@ -1,6 +1,5 @@
 """What has been spent on the open data: a ledger's runs, or the free runs of practice."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -54,7 +53,7 @@ class Line:
 def read_account(own: dpsc.Ledger) -> Account:
     """Read the ledger that the file is charged to: the one last chosen for it, or its own."""
     try:
-        ledger = _chosen(own) or own
+        ledger = own.follow()
         return Account(own, ledger, ledger.limit, ledger.runs, ledger.guarantee)
     except dpsc.DpscError as error:
         return Account(own, None, problem=str(error))
@@ -63,12 +62,10 @@ def read_account(own: dpsc.Ledger) -> Account:
 def choose_ledger(own: dpsc.Ledger, path: Path | None) -> Account:
     """Charge another ledger from now on, or with None the file's own again.
 
-    The choice is kept beside the file's own ledger, and not in a workspace, so that however the
+    The choice is kept in the file's own ledger, and not in a workspace, so that however the
     file is opened next, the same spending counts.
     """
-    name = "" if path is None else str(dpsc.Ledger(path).path)
-    with dpsc.write_whole(_pointer(own)) as file:
-        file.write(os.fsencode(name))
+    own.redirect(None if path is None else dpsc.Ledger(path))
     return read_account(own)
 
 
@@ -92,22 +89,3 @@ def history(account: Account | None, records: Sequence[Record]) -> list[Line]:
 
 def total(lines: Sequence[Line]) -> dpsc.Budget:
     return sum((line.budget for line in lines if line.counts), dpsc.Budget(0))
-
-
-def _pointer(own: dpsc.Ledger) -> Path:
-    return own.path.with_suffix(".chosen")
-
-
-def _chosen(own: dpsc.Ledger) -> dpsc.Ledger | None:
-    try:
-        name = os.fsdecode(_pointer(own).read_bytes())
-    except FileNotFoundError:
-        return None
-    except OSError as error:
-        raise dpsc.StorageError(f"Cannot tell which ledger to charge ({error}).") from error
-    if name and not Path(name).exists():  # opening it would make an empty one
-        raise dpsc.StorageError(
-            f"The ledger chosen for this file, {name}, is gone. Put it back, or choose another "
-            "under Ledger."
-        )
-    return dpsc.Ledger(name) if name else None

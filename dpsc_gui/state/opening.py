@@ -33,7 +33,7 @@ def open_source(
     account = None
     if data is not None and data.sensitive:
         progress(1, "Finding the ledger")
-        account = read_account(dpsc.ledger_for(data))
+        account = read_account(dpsc.ledger_for(data, follow=False))
         if _stamp(source) != before:  # the ledger found would be that of other rows
             raise dpsc.InputError(f"{source.title} changed while it was read. Open it again.")
     return Opened(source, data, None, inspection), account

@@ -151,3 +151,12 @@ def test_one_row_for_each_person_makes_the_guarantee_per_person(dpsc):
     assert "one person's rows" in dpsc("budget a.ledger")[1]
     dpsc(f"{LEARN} --epsilon 1 --ledger a.ledger")
     assert "another of the same person" in dpsc("budget a.ledger")[1]
+
+
+def test_a_ledger_chosen_for_a_file_is_the_one_charged(dpsc):
+    dpsc_core.ledger_for("people.csv").redirect(dpsc_core.Ledger("a.ledger", dpsc_core.Budget(1)))
+    assert [dpsc(f"{LEARN} --epsilon 1")[0] for _ in range(2)] == [0, 3]
+    Path("a.ledger").unlink()
+    status, _, notices = dpsc(f"{LEARN} --epsilon 1")
+    assert status == 2
+    assert "is gone" in notices

@@ -165,7 +165,7 @@ def people(tmp_path):
 
 @pytest.fixture
 def ledger_of():
-    return lambda path: dpsc.ledger_for(dpsc.load(path))
+    return lambda path: dpsc.ledger_for(path, follow=False)
 
 
 @pytest.fixture
