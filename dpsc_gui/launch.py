@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QBuffer, QEventLoop, QTimer, QtMsgType, qInstallMessageHandler
+from PySide6.QtCore import QBuffer, QEventLoop, QSize, Qt, QTimer, QtMsgType, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
 import dpsc_core as dpsc
@@ -17,6 +17,9 @@ from dpsc_gui.window import TITLE, MainWindow
 
 _SWITCH_SECONDS = 0.0005
 """Painting takes Python's lock back hundreds of times, and waits this long for a worker each."""
+
+_FRAME = QSize(16, 48)
+"""Room for the borders and title bar, whose true size is unknown until the window shows."""
 
 
 def launch(
@@ -32,7 +35,7 @@ def launch(
     sys.excepthook = lambda _kind, error, _trace: window.session.complain(error)
     window.session.curator_view = screenshot is None
     if screenshot is None:
-        window.resize(window.size().boundedTo(window.screen().availableSize()))
+        fit_on_screen(window, window.screen().availableSize())
     window.show()
     if file:
         window.opener.open_path(file, ask=False)
@@ -46,6 +49,14 @@ def launch(
         return application.exec()
     finally:
         window.shut_down()
+
+
+def fit_on_screen(window: MainWindow, room: QSize) -> None:
+    """Maximize a window that, with its title bar, would reach past the screen."""
+    fitting = window.size().boundedTo(room - _FRAME)
+    if fitting != window.size():
+        window.resize(fitting)
+        window.setWindowState(Qt.WindowState.WindowMaximized)
 
 
 def start_qt(cannot_start: Callable[[str], None]) -> QApplication:

@@ -5,10 +5,12 @@ import subprocess
 import sys
 
 import pytest
+from PySide6.QtCore import QSize
 from PySide6.QtGui import QImage
 
 import dpsc_core as dpsc
 from dpsc_gui import theme
+from dpsc_gui.launch import fit_on_screen
 from dpsc_gui.state import preferences
 
 
@@ -46,6 +48,14 @@ def test_a_missing_file_is_one_clear_line(tmp_path):
 def test_no_display_or_plugin_is_explained(plugin, said):
     ran = launch(QT_QPA_PLATFORM=plugin)
     assert ran.returncode == 2 and said in ran.stderr
+
+
+def test_a_screen_with_no_room_for_the_title_bar_gets_a_maximized_window(user):
+    fit_on_screen(user.window, QSize(1920, 1080))
+    assert not user.window.isMaximized()
+    fit_on_screen(user.window, QSize(1280, 720))
+    assert user.window.isMaximized()
+    assert user.window.minimumSizeHint().height() <= 640
 
 
 def test_a_fault_in_a_worker_is_told_without_a_traceback(user, monkeypatch):
