@@ -74,6 +74,14 @@ def _at_most(column: Located, key: int) -> Mask:
     return np.asarray((column.keys < key) | (column.keys == key) & (column.side <= 0))
 
 
+def _show_edge(domain: Domain, key: int) -> str:
+    """Most floats between 0 and the next row are minute, so an edge in that gap usually is."""
+    shown = domain.show(key)
+    if domain.kind == "float" and 0 < abs(value := domain.value(key)) < 1e-20:
+        return f"{shown} (just {'above' if value > 0 else 'below'} 0)"
+    return shown
+
+
 @dataclass(frozen=True, repr=False)
 class AllNegative(Hypothesis):
     """The rule of a learner that declined."""
@@ -109,7 +117,7 @@ class Threshold(Hypothesis):
 
     def _describe(self, names: Sequence[str]) -> str:
         sign = "≥" if self.positive == "above" else "<"
-        return f"Positive when {names[0]} {sign} {self.domains[0].show(self.key)}"
+        return f"Positive when {names[0]} {sign} {_show_edge(self.domains[0], self.key)}"
 
 
 def threshold_at(domain: Domain, cut: int, positive: str) -> Threshold:
@@ -192,10 +200,10 @@ class Rectangle(Hypothesis):
         clauses = []
         for name, (domain, low, high) in zip(names, self._sides, strict=True):
             if high < domain.size - 1:
-                start = f"{domain.show(low)} ≤ " if low else ""
-                clauses.append(f"{start}{name} ≤ {domain.show(high)}")
+                start = f"{_show_edge(domain, low)} ≤ " if low else ""
+                clauses.append(f"{start}{name} ≤ {_show_edge(domain, high)}")
             elif low:
-                clauses.append(f"{name} ≥ {domain.show(low)}")
+                clauses.append(f"{name} ≥ {_show_edge(domain, low)}")
         return f"Positive when {' and '.join(clauses)}" if clauses else "Always positive"
 
 

@@ -1,6 +1,7 @@
 """What a run will cost and give, known before any budget is spent."""
 
 import math
+import shlex
 from dataclasses import dataclass
 
 from dpsc_core.budget.budget import Budget, Number
@@ -117,8 +118,8 @@ def caveats(data: Dataset, request: Request) -> list[str]:
     """List what a reader of the result must know about its guarantee."""
     notes = [
         f'The kind of "{column.name}" ({column.domain.spec}) was suggested from its cells, and is '
-        f"treated as public. To declare it: --domain {column.name}={column.domain.spec}, or "
-        "domains= in Python."
+        "treated as public. To declare it: --domain "
+        f"{shlex.quote(f'{column.name}={column.domain.spec}')}, or domains= in Python."
         for column in data.columns
         if column.suggested
     ]

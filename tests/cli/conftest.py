@@ -1,3 +1,5 @@
+import shlex
+
 import numpy as np
 import pytest
 
@@ -20,7 +22,7 @@ def dpsc(capsys):
     """Run a command line, and return its status, output and notices."""
 
     def run(line):
-        status = main(line.split())
+        status = main(shlex.split(line))
         return status, *capsys.readouterr()
 
     return run

@@ -146,6 +146,14 @@ def test_nothing_exact_reaches_an_output(dpsc, people):
             assert secret not in output
 
 
+def test_the_advice_on_declaring_a_kind_can_be_pasted(dpsc, people):
+    people.write_text(people.read_text().replace("age", "age in years", 1))
+    line = "sanitize people.csv --column 'age in years' --epsilon 1 --output out.csv"
+    advice = dpsc(line)[2].partition("To declare it: ")[2].partition(", or")[0]
+    status, _, notices = dpsc(f"{line} {advice}")
+    assert (status, "suggested" in notices) == (0, False)
+
+
 def test_one_row_for_each_person_makes_the_guarantee_per_person(dpsc):
     assert "one person's rows" in dpsc(f"{LEARN} --epsilon 1 --person town --ledger a.ledger")[1]
     assert "one person's rows" in dpsc("budget a.ledger")[1]

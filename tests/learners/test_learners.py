@@ -131,6 +131,15 @@ def test_predictions_are_in_the_columns_units():
     assert box.describe() == "Positive when x1 ≤ 4 and 1.5 ≤ x2 ≤ 2"
 
 
+@pytest.mark.parametrize(
+    ("cut", "said"),
+    [(3e-171, "3e-171 (just above 0)"), (-1e-40, "-1e-40 (just below 0)"), (0, "0")],
+)
+def test_a_minute_cut_is_explained(cut, said):
+    rule = dpsc.Hypothesis.from_dict({"cut": cut, "positive": "above"}, "float")
+    assert rule.describe(["paid"]) == f"Positive when paid ≥ {said}"
+
+
 def test_real_files(real_file):
     skin = dpsc.load(real_file("Skin_NonSkin.txt"), label="column4", positive="1")
     for method, most in (("faces", 0.06), ("via-sanitizer", 0.07)):
