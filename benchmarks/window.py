@@ -101,8 +101,8 @@ def _longest_stall(window: MainWindow, begin: Callable[[], object]) -> float:
 def _stalls(window: MainWindow, path: Path) -> list[Line]:
     draw, session = np.random.default_rng(0), window.session
     x, y = draw.normal(size=(2, ROWS))
-    table = np.column_stack([x, y, draw.integers(0, 50, ROWS), x > 0.3])
-    np.savetxt(path, table, "%.6f,%.6f,town %d,%d", header="x,y,town,label", comments="")
+    table = np.column_stack([x, y, draw.integers(0, 50, ROWS), draw.permutation(ROWS), x > 0.3])
+    np.savetxt(path, table, "%.6f,%.6f,town %d,id %d,%d", header="x,y,town,id,label", comments="")
     window.opener.open_example("threshold")
     settle(window)
     stalls = {"import dialog": _longest_stall(window, lambda: window.opener.open_path(path))}
@@ -111,6 +111,7 @@ def _stalls(window: MainWindow, path: Path) -> list[Line]:
     for columns, tasks in (
         (["x"], ("threshold", "sanitize")),
         (["town"], ("sanitize",)),
+        (["id"], ("sanitize",)),
         (["x", "y"], ("sanitize", "rectangle")),
     ):
         source, named = FileSource(path, {"columns": columns, "label": "label"}), "+".join(columns)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from dpsc_core.data.domain import Domain, Located
 from dpsc_core.data.grouping import count_keys, group_rows
-from dpsc_core.data.keys import Counts, Keys, Mask, sum_by_key
+from dpsc_core.data.keys import Counts, Keys, Mask, sum_by_key, take_keys
 from dpsc_core.data.labels import MISSING, Label, Labels, read_labels
 from dpsc_core.data.specs import parse_domain
 from dpsc_core.data.values import as_array, exact_number, has_array_type, suggest_kind
@@ -34,7 +34,7 @@ class Column:
 
     def take(self, rows: NDArray[Any]) -> Self:
         """Keep the rows that a mask or a list of positions picks."""
-        return replace(self, keys=self.keys[rows], missing=self.missing[rows])
+        return replace(self, keys=take_keys(self.keys, rows), missing=self.missing[rows])
 
 
 @dataclass(frozen=True)

@@ -14,11 +14,22 @@ Floats = NDArray[np.float64]
 
 NARROW = 1 << 64
 MAX_BITS = 65_536
+_BLOCK = 50_000
 
 
 def key_array(keys: Iterable[int], size: int) -> Keys:
     """Hold keys of a range of `size` keys in the array type that fits it."""
     return np.array(list(keys), dtype=np.uint64 if size <= NARROW else object)
+
+
+def take_keys(keys: Keys, rows: NDArray[Any]) -> Keys:
+    """Return `keys[rows]`. Wide keys are gathered in blocks, so that other threads get to run."""
+    if keys.dtype != object or rows.dtype == bool or len(rows) <= _BLOCK:
+        return np.asarray(keys[rows])
+    taken = np.empty(len(rows), dtype=object)
+    for start in range(0, len(rows), _BLOCK):
+        taken[start : start + _BLOCK] = keys[rows[start : start + _BLOCK]]
+    return taken
 
 
 def count_below(keys: Keys, key: int) -> int:
