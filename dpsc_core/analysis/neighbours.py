@@ -14,6 +14,7 @@ _Row = tuple[float | None, int]
 
 _ALPHA = 0.4
 _SMALL = "int:0..9"
+_FEW: dict[_Row, int] = {(2, 0): 1, (5, 0): 2}
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,7 @@ def hard_neighbours(method: Method, budget: Budget) -> list[Neighbours]:
             "unlabelled": [[value] * width for value in (2, 3, 5, 7)],
             "candidates": [{"value": 2}, {"value": 5}],
             "promise": 0.75,
+            "k": 1,
         }
         options |= {p.name: special[p.name] for p in method.parameters if p.name in special}
         return options | ({"keep_label": False} if method.task == "sanitize" else {})
@@ -68,7 +70,8 @@ def hard_neighbours(method: Method, budget: Budget) -> list[Neighbours]:
     labelled = {"keep_label": True} if method.task == "sanitize" else {}
     flipped = pair("a label flipped", tied, (5, 1), (5, 0), **labelled)
     if method.protects == "labels":
-        return [flipped]
+        # In a large table, the chance in these methods' random split would hide one label.
+        return [flipped, pair("a label flipped, among few rows", _FEW, (5, 1), (5, 0))]
     gap = stable_cutoff(Budget(budget.epsilon, budget.delta or 1e-6))
     pairs = [
         pair("a gap at the cut-off", {(2, 1): 2 * gap, (5, 1): gap}, (2, 1), (5, 1)),

@@ -10,6 +10,7 @@ import dpsc_core as dpsc
 from dpsc_core.analysis import audits
 from dpsc_core.analysis.events import best_event
 from dpsc_core.analysis.neighbours import hard_neighbours
+from dpsc_core.learners import projection
 from dpsc_core.mechanisms import laplace, stability
 from dpsc_core.sanitizers import stability as histogram
 
@@ -76,6 +77,15 @@ def test_a_planted_fault_is_caught(plant, monkeypatch):
     (finding,) = dpsc.audit(*plant(monkeypatch), trials=1200, seed=0)
     print(f"{plant.__name__}: ε at least {finding.lower_bound:.2f}")
     assert finding.violated
+
+
+def test_a_random_split_does_not_hide_a_fault(monkeypatch):
+    choose = projection.choose_exponential
+    monkeypatch.setattr(
+        projection, "choose_exponential", lambda steps, e, *rest: choose(steps, 20 * e, *rest)
+    )
+    findings = dpsc.audit(method="label-private", trials=600, seed=0)
+    assert [finding.violated for finding in findings] == [True] * 3
 
 
 def test_the_bound_is_close_below_a_known_epsilon():
