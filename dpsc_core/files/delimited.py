@@ -7,6 +7,8 @@ from dataclasses import asdict, replace
 from itertools import islice
 from typing import TextIO
 
+import numpy as np
+
 from dpsc_core.data.cells.plain import MAX_CELL, UNDECODABLE, excerpt
 from dpsc_core.data.cells.reading import Habits
 from dpsc_core.data.tables.engine import Engine
@@ -24,6 +26,7 @@ from dpsc_core.files.strict import first_line, scan_original, scan_rewritten
 _SAMPLE_LINES = 1_000
 _SAMPLE_CHARACTERS = 1_000_000
 _TAIL_BYTES = 65_536
+_EMPTY_LINE_BYTES = f"{BLANKS}\r\n,;|".encode("latin-1")
 _SEP_LINE = re.compile(r'"?sep=([^"\r\n])"?[,;\t]*(?:\r\n|\r|\n)', re.IGNORECASE)
 _CONTROLS = re.compile("[\0-\x08\x0e-\x19]")
 _OTHER_FORMATS = re.compile(r'\s*(%PDF-|<\?xml|<!doctype|<html|\[\s*\{|\{\s*"[^"]*"\s*:)', re.I)
@@ -108,16 +111,24 @@ def _last_row(staged: Staged, encoding: str, splitter: Splitter) -> list[str]:
 
 def _count_lines(staged: Staged, encoding: str) -> int:
     """Count the lines up to the last that holds anything."""
-    lines = trailing = 0
-    narrow = not codecs.lookup(encoding).name.startswith(("utf-16", "utf-32"))
-    with open_text(staged.path, "latin-1" if narrow else encoding) as file:
-        block = file.read(_SAMPLE_CHARACTERS)
-        end = "\n" if "\n" in block else "\r"
-        while block:
-            empty = block[len(block.rstrip(f"{BLANKS}\r\n,;|")) :]
-            trailing = empty.count(end) + (trailing if empty == block else 0)
-            lines, block = lines + block.count(end), file.read(_SAMPLE_CHARACTERS)
+    lines, trailing, end = 0, 0, b""
+    for block in _narrow_blocks(staged, encoding):
+        end = end or (b"\n" if b"\n" in block else b"\r")
+        empty = block[len(block.rstrip(_EMPTY_LINE_BYTES)) :]
+        trailing = empty.count(end) + (trailing if empty == block else 0)
+        lines += int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord(end)))
     return lines - trailing + 1
+
+
+def _narrow_blocks(staged: Staged, encoding: str) -> Iterator[bytes]:
+    """Yield a file with its line ends as single bytes, decoding it only if they are not."""
+    if codecs.lookup(encoding).name.startswith(("utf-16", "utf-32")):
+        with open_text(staged.path, encoding) as text:
+            while block := text.read(_SAMPLE_CHARACTERS):
+                yield block.encode("latin-1", "replace")
+    else:
+        with staged.path.open("rb") as file:
+            yield from iter(lambda: file.read(_SAMPLE_CHARACTERS), b"")
 
 
 def _pass_lines(file: TextIO, count: int) -> None:
