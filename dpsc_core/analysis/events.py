@@ -26,7 +26,10 @@ class Event:
     cut: float
     likelier: int
     promise: float
-    """The bound on ε that the runs it was chosen on gave. It is biased upwards."""
+    """Its rank: the bound on ε, biased upwards, that the runs it was chosen on gave.
+
+    Events that proved nothing there rank below 0, by the gap between their two frequencies.
+    """
 
     def bound(self, sides: Sequence[Runs], delta: float, confidence: float) -> float:
         """Return a lower bound on ε, valid at `confidence` if `sides` are fresh runs."""
@@ -73,9 +76,11 @@ def _best_cut(
         at_most = [np.searchsorted(each, cuts, side="right") for each in scores]
         for sign, hits in ((1, at_least), (-1, at_most)):
             for side in (0, 1):
-                bounds = _epsilon(hits[side], hits[1 - side], runs, delta, confidence)
-                at = int(np.argmax(bounds))
-                yield Event(name, score, sign, cuts[at], side, bounds[at])
+                more, fewer = hits[side], hits[1 - side]
+                bounds = _epsilon(more, fewer, runs, delta, confidence)
+                promises = np.where(bounds > 0, bounds, (more - fewer) / runs - 1)
+                at = int(np.argmax(promises))
+                yield Event(name, score, sign, cuts[at], side, promises[at])
 
     return max(events(), key=lambda event: event.promise)
 

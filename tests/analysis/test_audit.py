@@ -96,3 +96,13 @@ def test_the_bound_is_close_below_a_known_epsilon():
 
     event = best_event(randomized_response(), 0, 0.99)
     assert all(0.8 < event.bound(randomized_response(), 0, 0.99) <= 1 for _ in range(20))
+
+
+def test_a_difference_too_faint_to_prove_at_first_is_still_tested():
+    def runs(count):
+        return [
+            [{"always": 1.0, "said": float(at < share * count)} for at in range(count)]
+            for share in (0.55, 0.45)
+        ]
+
+    assert best_event(runs(200), 0, 0.99).bound(runs(20_000), 0, 0.99) > 0.1
