@@ -1,4 +1,4 @@
-"""Several columns together, and the error bars. No peer releases these without bounds."""
+"""Several columns together, and the error bars. No peer is run here."""
 
 from collections.abc import Iterator
 from typing import Any
