@@ -16,14 +16,13 @@ from dpsc_core.data.dataset import Dataset
 from dpsc_core.data.domain import Domain
 from dpsc_core.data.specs import parse_domain
 from dpsc_core.errors import BudgetExceeded, Cancelled, DpscError, InputError, StorageError
-from dpsc_core.files.inspection import Inspection, inspect
-from dpsc_core.files.load import load
-from dpsc_core.files.writing import write_whole
 from dpsc_core.learners.concepts import Hypothesis, KPoint, Point, Rectangle, Threshold
 from dpsc_core.learners.result import Result
 from dpsc_core.mechanisms.steps import Steps
 from dpsc_core.mechanisms.trace import Step, Trace
 from dpsc_core.parameters import Parameter
+from dpsc_core.reading.inspection import Inspection, inspect
+from dpsc_core.reading.load import load
 from dpsc_core.reports.page import report_html
 from dpsc_core.reports.repeat import script
 from dpsc_core.reports.snapshot import restore, snapshot
@@ -38,6 +37,7 @@ from dpsc_core.runs.preview import Preview, preview
 from dpsc_core.runs.start import learn, ledger_for, sanitize
 from dpsc_core.sanitizers.release import Release
 from dpsc_core.version import __version__
+from dpsc_core.writing.files import write_whole
 
 __all__ = [
     "Bound",

@@ -15,11 +15,11 @@ from dpsc_core.analysis.evaluation import true_error
 from dpsc_core.analysis.generation import Generated, generate
 from dpsc_core.catalog import find_method
 from dpsc_core.errors import InputError, unknown
-from dpsc_core.files.writing import write_whole
 from dpsc_core.noise.source import RandomSource
 from dpsc_core.parameters import read_whole
 from dpsc_core.runs.preview import preview
 from dpsc_core.runs.start import learn, sanitize
+from dpsc_core.writing.files import write_whole
 
 VARIED = ("rows", "epsilon", "bits")
 MEASURES = ("error", "rows")

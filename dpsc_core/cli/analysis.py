@@ -11,7 +11,7 @@ from dpsc_core.analysis.generation import CONCEPTS, DISTRIBUTIONS
 from dpsc_core.cli.console import VIOLATED, print_json, print_table, progress_bar, tell
 from dpsc_core.cli.options import flags, json_flag
 from dpsc_core.errors import InputError
-from dpsc_core.files.writing import check_writable
+from dpsc_core.writing.files import check_writable
 
 _any_task = click.argument("task", required=False, type=click.Choice(catalog.TASKS))
 _seed = click.option("--seed", type=int, metavar="N", help="Make it repeatable.")

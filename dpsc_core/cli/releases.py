@@ -14,14 +14,14 @@ from dpsc_core.cli.console import DECLINED, print_json, print_table, progress_ba
 from dpsc_core.cli.options import READING, file_flags, json_flag, run_flags
 from dpsc_core.data.dataset import Dataset
 from dpsc_core.errors import InputError
-from dpsc_core.files import inspection
-from dpsc_core.files.load import load
-from dpsc_core.files.writing import check_exportable, check_writable
 from dpsc_core.mechanisms.outcome import Outcome
 from dpsc_core.parameters import read_whole
+from dpsc_core.reading import inspection
+from dpsc_core.reading.load import load
 from dpsc_core.runs import start
 from dpsc_core.runs.preview import preview
 from dpsc_core.sanitizers.export import record_path
+from dpsc_core.writing.files import check_exportable, check_writable
 
 _LOADING = ("columns", "label", "positive", "domains", "count", "person", "public", *READING)
 

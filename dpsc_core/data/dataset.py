@@ -1,10 +1,10 @@
 """A dataset: distinct rows of keys, each with a count."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -66,6 +66,9 @@ class Dataset:
     source: Source | None = field(default=None, repr=False)
     per_person: bool = False
     """Whether each row was picked to stand for one person."""
+
+    _read_frame: ClassVar[Callable[..., "Dataset"]]
+    """Supplied by `reading`, which this layer cannot import."""
 
     @cached_property
     def rows(self) -> int:
@@ -161,9 +164,7 @@ class Dataset:
 
         The frame's own engine groups and counts. The arguments are those of `load`.
         """
-        from dpsc_core.data.tables.frames import read_frame  # narwhals is slow to import
-
-        return read_frame(
+        return cls._read_frame(
             frame,
             columns,
             public=public,

@@ -10,13 +10,13 @@ from dpsc_core.budget.ledger import Ledger, data_folder
 from dpsc_core.catalog import TASKS
 from dpsc_core.data.dataset import Dataset, Source
 from dpsc_core.errors import InputError, Progress, StorageError, unknown
-from dpsc_core.files.identity import content_digest
 from dpsc_core.learners.concepts import AllNegative
 from dpsc_core.learners.result import Result
 from dpsc_core.mechanisms.run import Run
 from dpsc_core.mechanisms.steps import Steps
 from dpsc_core.mechanisms.trace import Step
 from dpsc_core.noise.source import RandomSource
+from dpsc_core.reading.files.identity import content_digest
 from dpsc_core.runs.preview import caveats, request_for, shortfall
 from dpsc_core.runs.request import Request
 from dpsc_core.sanitizers.histogram import blank_histogram

@@ -1,0 +1,1 @@
+"""Writing files whole, and tables that other programs read back unchanged."""
