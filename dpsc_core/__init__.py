@@ -3,11 +3,11 @@
 The names in `__all__` are the whole public interface. Modules below this one are internal.
 """
 
-from dpsc_core.analysis.audits import Finding, audit
 from dpsc_core.analysis.bounds import Bound, plan
 from dpsc_core.analysis.evaluation import true_error
 from dpsc_core.analysis.experiments import Curves, experiment
 from dpsc_core.analysis.generation import Generated, generate
+from dpsc_core.audits.sampling import Finding, audit
 from dpsc_core.budget.budget import Budget
 from dpsc_core.budget.composition import compose, per_step
 from dpsc_core.budget.ledger import Charge, Ledger, data_folder
@@ -23,6 +23,7 @@ from dpsc_core.mechanisms.trace import Step, Trace
 from dpsc_core.parameters import Parameter
 from dpsc_core.reading.inspection import Inspection, inspect
 from dpsc_core.reading.load import load
+from dpsc_core.releases.release import Release
 from dpsc_core.reports.page import report_html
 from dpsc_core.reports.repeat import script
 from dpsc_core.reports.snapshot import restore, snapshot
@@ -35,7 +36,6 @@ from dpsc_core.runs.mechanisms import (
 )
 from dpsc_core.runs.preview import Preview, preview
 from dpsc_core.runs.start import learn, ledger_for, sanitize
-from dpsc_core.sanitizers.release import Release
 from dpsc_core.version import __version__
 from dpsc_core.writing.files import write_whole
 

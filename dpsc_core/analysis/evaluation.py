@@ -10,7 +10,7 @@ from dpsc_core.errors import InputError
 from dpsc_core.learners.concepts import Hypothesis
 from dpsc_core.learners.quality import agreement, complete_rows
 from dpsc_core.learners.result import Result
-from dpsc_core.sanitizers.release import Release
+from dpsc_core.releases.release import Release
 
 _BOXES = 200
 

@@ -16,7 +16,7 @@ from dpsc_core.errors import InputError, unknown
 from dpsc_core.learners.concepts import Hypothesis, KPoint, Point, Rectangle, Threshold
 from dpsc_core.noise.source import RandomSource
 from dpsc_core.parameters import read_share, read_whole
-from dpsc_core.sanitizers.lattice import Lattice
+from dpsc_core.releases.lattice import Lattice
 
 DISTRIBUTIONS = ("uniform", "gaussian", "zipf", "boundary")
 CONCEPTS = ("point", "k-point", "threshold", "rectangle")

@@ -6,8 +6,9 @@ from typing import Any
 import click
 
 from dpsc_core import catalog
-from dpsc_core.analysis import audits, bounds, experiments
+from dpsc_core.analysis import bounds, experiments
 from dpsc_core.analysis.generation import CONCEPTS, DISTRIBUTIONS
+from dpsc_core.audits import sampling
 from dpsc_core.cli.console import VIOLATED, print_json, print_table, progress_bar, tell
 from dpsc_core.cli.options import flags, json_flag
 from dpsc_core.errors import InputError
@@ -128,7 +129,7 @@ def experiment(
 def audit(as_json: bool, **given: Any) -> int:
     """Look for evidence against the privacy claims. Exits with 5 if any is found."""
     with progress_bar() as progress:
-        findings = audits.audit(progress=progress, **given)
+        findings = sampling.audit(progress=progress, **given)
     if as_json:
         print_json(
             [vars(f) | {"claim": f.claim.to_dict(), "violated": f.violated} for f in findings]

@@ -18,9 +18,9 @@ from dpsc_core.mechanisms.outcome import Outcome
 from dpsc_core.parameters import read_whole
 from dpsc_core.reading import inspection
 from dpsc_core.reading.load import load
+from dpsc_core.releases.export import record_path
 from dpsc_core.runs import start
 from dpsc_core.runs.preview import preview
-from dpsc_core.sanitizers.export import record_path
 from dpsc_core.writing.files import check_exportable, check_writable
 
 _LOADING = ("columns", "label", "positive", "domains", "count", "person", "public", *READING)

@@ -20,7 +20,7 @@ from dpsc_core.learners.thresholds import directions
 from dpsc_core.mechanisms.setting import Setting
 from dpsc_core.mechanisms.steps import Steps, run_span
 from dpsc_core.mechanisms.trace import Place
-from dpsc_core.sanitizers.lattice import Lattice
+from dpsc_core.releases.lattice import Lattice
 
 
 def fit(table: Dataset, setting: Setting) -> Hypothesis | None:

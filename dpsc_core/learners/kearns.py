@@ -17,9 +17,9 @@ from dpsc_core.mechanisms.laplace import noisy_histogram
 from dpsc_core.mechanisms.run import Run
 from dpsc_core.mechanisms.setting import Algorithm, Setting
 from dpsc_core.mechanisms.trace import Place, Span, Step
-from dpsc_core.sanitizers.histogram import Axis, Histogram
-from dpsc_core.sanitizers.lattice import Lattice, between
-from dpsc_core.sanitizers.magnitudes import Line
+from dpsc_core.releases.histogram import Axis, Histogram
+from dpsc_core.releases.lattice import Lattice, between
+from dpsc_core.sanitizers.column.magnitudes import Line
 
 _CUTTING_SHARE = Fraction(2, 3)
 

@@ -14,8 +14,8 @@ from dpsc_core.mechanisms.laplace import noisy_count
 from dpsc_core.mechanisms.run import Run
 from dpsc_core.mechanisms.setting import Algorithm, Setting
 from dpsc_core.noise.source import RandomSource
-from dpsc_core.sanitizers.histogram import Histogram
-from dpsc_core.sanitizers.rows import spread_rows
+from dpsc_core.releases.histogram import Histogram
+from dpsc_core.releases.rows import spread_rows
 
 _COUNT_SHARE = Fraction(1, 20)
 

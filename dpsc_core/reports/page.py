@@ -7,8 +7,8 @@ from html import escape
 from dpsc_core.data.domain import Domain
 from dpsc_core.learners.result import Result
 from dpsc_core.mechanisms.trace import Step
+from dpsc_core.releases.release import Release
 from dpsc_core.reports.drawings import column_svg, rule_svg
-from dpsc_core.sanitizers.release import Release
 from dpsc_core.version import __version__
 
 _MOST_CELLS = 300

@@ -6,7 +6,7 @@ from dpsc_core.budget.ledger import Ledger, data_folder
 from dpsc_core.data.dataset import Dataset
 from dpsc_core.errors import InputError
 from dpsc_core.learners.result import Result
-from dpsc_core.sanitizers.release import Release
+from dpsc_core.releases.release import Release
 
 _FREE = "The data is practice data, so this spends no budget."
 _CHARGED = "The data is sensitive: each time this script runs, the ledger is charged again."

@@ -19,9 +19,9 @@ from dpsc_core.errors import InputError
 from dpsc_core.learners import concepts
 from dpsc_core.learners.result import Result
 from dpsc_core.mechanisms.trace import Place, Step, Trace
-from dpsc_core.sanitizers.histogram import Axis, Histogram, Uncertainty
-from dpsc_core.sanitizers.lattice import Lattice
-from dpsc_core.sanitizers.release import Release
+from dpsc_core.releases.histogram import Axis, Histogram, Uncertainty
+from dpsc_core.releases.lattice import Lattice
+from dpsc_core.releases.release import Release
 
 FORMAT_VERSION = 1
 _PLAIN = ("task", "method", "rows", "seeded", "declined", "protects")

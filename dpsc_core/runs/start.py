@@ -17,10 +17,10 @@ from dpsc_core.mechanisms.steps import Steps
 from dpsc_core.mechanisms.trace import Step
 from dpsc_core.noise.source import RandomSource
 from dpsc_core.reading.files.identity import content_digest
+from dpsc_core.releases.histogram import blank_histogram
+from dpsc_core.releases.release import Release
 from dpsc_core.runs.preview import caveats, request_for, shortfall
 from dpsc_core.runs.request import Request
-from dpsc_core.sanitizers.histogram import blank_histogram
-from dpsc_core.sanitizers.release import Release
 
 CONCEPTS = tuple(task for task in TASKS if task != "sanitize")
 

@@ -1,1 +1,1 @@
-"""Releases and the sanitizers that make them."""
+"""The sanitizers: with the learners, the only code that reads private rows."""

@@ -12,7 +12,7 @@ from dpsc_core.mechanisms.run import Run
 from dpsc_core.mechanisms.setting import Algorithm, Setting, require_one_plain_column
 from dpsc_core.mechanisms.steps import from_list
 from dpsc_core.mechanisms.trace import Place
-from dpsc_core.sanitizers.histogram import Histogram, Uncertainty, point_histogram, whole_counts
+from dpsc_core.releases.histogram import Histogram, Uncertainty, point_histogram, whole_counts
 from dpsc_core.sanitizers.laplace import every_count
 
 MOST_DATABASES = 2_000_000

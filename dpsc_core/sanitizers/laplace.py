@@ -13,7 +13,7 @@ from dpsc_core.mechanisms.run import Run, point_bars
 from dpsc_core.mechanisms.setting import Algorithm, Setting, require_one_plain_column
 from dpsc_core.mechanisms.trace import Place, Step
 from dpsc_core.noise.discrete import laplace_variance
-from dpsc_core.sanitizers.histogram import (
+from dpsc_core.releases.histogram import (
     Histogram,
     Uncertainty,
     nearest_with_total,

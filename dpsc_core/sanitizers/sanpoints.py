@@ -14,7 +14,7 @@ from dpsc_core.mechanisms.run import Run
 from dpsc_core.mechanisms.setting import Algorithm, Setting, require_one_plain_column
 from dpsc_core.mechanisms.trace import Place, Span
 from dpsc_core.noise.discrete import laplace_variance
-from dpsc_core.sanitizers.histogram import Histogram, Uncertainty, point_histogram, proper_counts
+from dpsc_core.releases.histogram import Histogram, Uncertainty, point_histogram, proper_counts
 
 MOST_ROUNDS = 10_000
 

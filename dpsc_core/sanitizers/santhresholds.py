@@ -20,7 +20,7 @@ from dpsc_core.mechanisms.setting import Algorithm, Setting, require_one_plain_c
 from dpsc_core.mechanisms.steps import from_list
 from dpsc_core.mechanisms.trace import Place, Span
 from dpsc_core.noise.discrete import laplace_variance
-from dpsc_core.sanitizers.histogram import Histogram, Uncertainty, point_histogram, whole_counts
+from dpsc_core.releases.histogram import Histogram, Uncertainty, point_histogram, whole_counts
 
 LEAST_ALPHA = Fraction(1, 200)
 _FULL_DEPTH = 6

@@ -12,7 +12,7 @@ from dpsc_core.mechanisms.run import Run, point_bars
 from dpsc_core.mechanisms.setting import Algorithm, Setting
 from dpsc_core.mechanisms.trace import Place, Step
 from dpsc_core.noise.discrete import laplace_tail, laplace_variance
-from dpsc_core.sanitizers.histogram import (
+from dpsc_core.releases.histogram import (
     BLANK,
     Histogram,
     Uncertainty,

@@ -9,12 +9,12 @@ from dpsc_core.data.dataset import Dataset
 from dpsc_core.errors import InputError
 from dpsc_core.mechanisms.run import Run
 from dpsc_core.mechanisms.setting import Algorithm, Setting
+from dpsc_core.releases.histogram import Histogram, blank_histogram
 from dpsc_core.sanitizers import stability
-from dpsc_core.sanitizers.descent import descend
-from dpsc_core.sanitizers.histogram import Histogram, blank_histogram
-from dpsc_core.sanitizers.joint import sanitize_jointly
-from dpsc_core.sanitizers.ordered import Search, column_rows_needed, sanitize_column
-from dpsc_core.sanitizers.tree import grow_sketch
+from dpsc_core.sanitizers.boxes.joint import sanitize_jointly
+from dpsc_core.sanitizers.column.descent import descend
+from dpsc_core.sanitizers.column.ordered import Search, column_rows_needed, sanitize_column
+from dpsc_core.sanitizers.column.tree import grow_sketch
 
 MOST_COLUMNS = 8
 MOST_BITS = 4096

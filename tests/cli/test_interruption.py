@@ -94,7 +94,7 @@ def test_a_hundred_kills_lose_nothing():
 def test_ctrl_c_ends_a_run_cleanly():
     done = harness(
         """
-import dpsc_core.sanitizers.export as export
+import dpsc_core.releases.export as export
 export.write_table = lambda *_, **__: (os.kill(os.getpid(), signal.SIGINT), time.sleep(60))
 print(finish(start("run")))
 """

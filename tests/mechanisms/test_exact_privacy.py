@@ -10,10 +10,11 @@ from scipy import stats
 
 import dpsc_core as dpsc
 from dpsc_core.budget.composition import concentrated
+from dpsc_core.mechanisms import privtree
 from dpsc_core.mechanisms.choosing import least_cutoff
 from dpsc_core.mechanisms.laplace import laplace_scale
 from dpsc_core.mechanisms.stability import LEAD_SENSITIVITY, stable_cutoff
-from dpsc_core.sanitizers import descent, privtree
+from dpsc_core.sanitizers.column import descent
 from dpsc_core.sanitizers.stability import release_cutoff
 
 BUDGETS = [dpsc.Budget(1, 1e-6), dpsc.Budget(0.3, 1e-3), dpsc.Budget(4, 1e-8)]

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import dpsc_core as dpsc
+from dpsc_core.releases.histogram import proper_counts
 from dpsc_core.sanitizers import blr, santhresholds
-from dpsc_core.sanitizers.histogram import proper_counts
 
 DRAW = np.random.default_rng(0)
 SECONDS = DRAW.normal(1.7e9, 1e4, 10**5).astype(int)

@@ -8,7 +8,7 @@ from dpsc_core.data.dataset import Column, Dataset, assemble
 from dpsc_core.data.domain import Domain
 from dpsc_core.data.keys import Counts, Floats, Keys, Mask, key_array, prefix_sums
 from dpsc_core.data.labels import Label
-from dpsc_core.sanitizers.histogram import BLANK, Axis, Histogram, without_empty_cells
+from dpsc_core.releases.histogram import BLANK, Axis, Histogram, without_empty_cells
 
 _MOST_DISTINCT = 1 << 20
 _MOST_KEY_BITS = 1 << 28

@@ -5,7 +5,7 @@ from itertools import islice
 
 from dpsc_core.data.keys import key_array
 from dpsc_core.learners.result import Result
-from dpsc_core.sanitizers.release import Release
+from dpsc_core.releases.release import Release
 
 _MOST_STEPS = 60
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from dpsc_core.data.keys import Counts, Floats, prefix_sums, run_starts
-from dpsc_core.sanitizers.histogram import BLANK, Axis, nearest_with_total
+from dpsc_core.releases.histogram import BLANK, Axis, nearest_with_total
 
 _RAKINGS = 12
 

@@ -14,18 +14,19 @@ from dpsc_core.mechanisms.run import Run
 from dpsc_core.mechanisms.setting import Setting
 from dpsc_core.mechanisms.trace import Place, Span, Step
 from dpsc_core.noise.discrete import laplace_variance
-from dpsc_core.sanitizers.cells import Sketch, final_cells
-from dpsc_core.sanitizers.descent import levels_under
-from dpsc_core.sanitizers.fitting import occupied_cells, shape_axis
-from dpsc_core.sanitizers.histogram import (
+from dpsc_core.releases.histogram import (
     BLANK,
     Histogram,
     Uncertainty,
     nearest_with_total,
     whole_counts,
 )
-from dpsc_core.sanitizers.lattice import Lattice, choose_lattice, coarser_lattices
-from dpsc_core.sanitizers.magnitudes import Leaf, Line, count_magnitudes
+from dpsc_core.releases.lattice import Lattice, coarser_lattices
+from dpsc_core.releases.shapes import occupied_cells, shape_axis
+from dpsc_core.sanitizers.column.cells import Sketch, final_cells
+from dpsc_core.sanitizers.column.descent import levels_under
+from dpsc_core.sanitizers.column.magnitudes import Leaf, Line, count_magnitudes
+from dpsc_core.sanitizers.column.precision import choose_lattice
 
 Search = Callable[[Line, list[Leaf], int, float, Budget, Run], Sketch]
 """Sketches the rows under heavy roots, given their typical depth and the rows wanted in a cell."""

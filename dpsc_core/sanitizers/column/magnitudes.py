@@ -12,7 +12,7 @@ from dpsc_core.data.keys import Counts, Keys, key_array
 from dpsc_core.mechanisms.laplace import noisy_histogram
 from dpsc_core.mechanisms.run import Run, tallest
 from dpsc_core.mechanisms.trace import Place, Span, Step
-from dpsc_core.sanitizers.lattice import Lattice, between
+from dpsc_core.releases.lattice import Lattice, between
 
 _BINADE = 1 << 52
 

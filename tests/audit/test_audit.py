@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import dpsc_core as dpsc
-from dpsc_core.analysis import audits
-from dpsc_core.analysis.events import best_event
-from dpsc_core.analysis.neighbours import hard_neighbours
+from dpsc_core.audits import sampling as audits
+from dpsc_core.audits.events import best_event
+from dpsc_core.audits.neighbours import hard_neighbours
 from dpsc_core.learners import projection
 from dpsc_core.mechanisms import laplace, stability
 from dpsc_core.sanitizers import stability as histogram

@@ -12,7 +12,7 @@ import numpy as np
 from dpsc_core.data.dataset import Column
 from dpsc_core.data.keys import Counts, Floats, Keys, count_below, prefix_sums
 from dpsc_core.data.labels import MISSING, Labels
-from dpsc_core.sanitizers.lattice import Lattice
+from dpsc_core.releases.lattice import Lattice
 
 BLANK = -1
 """The piece that stands for missing cells, and for values that were not released."""

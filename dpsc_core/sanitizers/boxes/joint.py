@@ -11,18 +11,18 @@ from dpsc_core.data.dataset import Column, Dataset
 from dpsc_core.data.keys import Counts
 from dpsc_core.data.labels import MISSING, NEGATIVE, POSITIVE
 from dpsc_core.mechanisms.laplace import noisy_histogram
+from dpsc_core.mechanisms.privtree import grow, noise_and_bias
 from dpsc_core.mechanisms.run import Run
 from dpsc_core.mechanisms.trace import Step
 from dpsc_core.noise.discrete import laplace_variance
-from dpsc_core.sanitizers.histogram import (
+from dpsc_core.releases.boxes import fit_tree, lopsidedness, raked
+from dpsc_core.releases.histogram import (
     BLANK,
     Axis,
     Histogram,
     Uncertainty,
     whole_counts,
 )
-from dpsc_core.sanitizers.joint_fitting import fit_tree, lopsidedness, raked
-from dpsc_core.sanitizers.privtree import grow, noise_and_bias
 
 _MOST_LEAVES = 8192
 _FREE_LEVELS = 4

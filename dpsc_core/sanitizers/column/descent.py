@@ -16,9 +16,9 @@ from dpsc_core.mechanisms.run import MOST_BARS, Run
 from dpsc_core.mechanisms.trace import Step
 from dpsc_core.noise.discrete import many_discrete_gaussian, many_discrete_laplace
 from dpsc_core.noise.source import RandomSource
-from dpsc_core.sanitizers.cells import Sketch
-from dpsc_core.sanitizers.histogram import nearest_with_total
-from dpsc_core.sanitizers.magnitudes import Leaf, Line, subdivide
+from dpsc_core.releases.histogram import nearest_with_total
+from dpsc_core.sanitizers.column.cells import Sketch
+from dpsc_core.sanitizers.column.magnitudes import Leaf, Line, subdivide
 
 _BITS = 4
 _DEVIATIONS = 2.4

@@ -7,8 +7,8 @@ from statistics import median_low
 from typing import NamedTuple
 
 from dpsc_core.mechanisms.trace import Span
-from dpsc_core.sanitizers.lattice import Lattice, between
-from dpsc_core.sanitizers.magnitudes import Leaf, magnitude_spans
+from dpsc_core.releases.lattice import Lattice, between
+from dpsc_core.sanitizers.column.magnitudes import Leaf, magnitude_spans
 
 _TAIL_CUTS = (Fraction(1, 2), Fraction(3, 2), 4, 12, 32, 128, 512)
 """Where a tail is cut, in lengths of the dense cells beside it."""

@@ -14,10 +14,10 @@ from dpsc_core.data.keys import Counts, Floats, Keys, prefix_sums
 from dpsc_core.data.values import as_array
 from dpsc_core.errors import InputError, unknown
 from dpsc_core.mechanisms.outcome import Outcome
-from dpsc_core.sanitizers.error_bars import Estimate, estimate_count
-from dpsc_core.sanitizers.export import Cell, export, histogram_cells
-from dpsc_core.sanitizers.histogram import Histogram, whole_counts
-from dpsc_core.sanitizers.rows import spread_rows
+from dpsc_core.releases.error_bars import Estimate, estimate_count
+from dpsc_core.releases.export import Cell, export, histogram_cells
+from dpsc_core.releases.histogram import Histogram, whole_counts
+from dpsc_core.releases.rows import spread_rows
 
 
 @dataclass(frozen=True, eq=False)

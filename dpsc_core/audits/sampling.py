@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
-from dpsc_core.analysis.events import Runs, best_event
-from dpsc_core.analysis.neighbours import Neighbours, hard_neighbours
-from dpsc_core.analysis.observations import observe
+from dpsc_core.audits.events import Runs, best_event
+from dpsc_core.audits.neighbours import Neighbours, hard_neighbours
+from dpsc_core.audits.observations import observe
 from dpsc_core.budget.budget import Budget, Number, run_budget
 from dpsc_core.catalog import APPROXIMATE, Method, methods
 from dpsc_core.errors import InputError, Progress, unknown

@@ -4,12 +4,12 @@ from fractions import Fraction
 
 from dpsc_core.budget.budget import Budget
 from dpsc_core.mechanisms.laplace import noisy_histogram
+from dpsc_core.mechanisms.privtree import grow, noise_and_bias
 from dpsc_core.mechanisms.run import Run
 from dpsc_core.mechanisms.trace import Span, Step
-from dpsc_core.sanitizers.cells import Sketch
-from dpsc_core.sanitizers.histogram import nearest_with_total
-from dpsc_core.sanitizers.magnitudes import Leaf, Line, subdivide
-from dpsc_core.sanitizers.privtree import grow, noise_and_bias
+from dpsc_core.releases.histogram import nearest_with_total
+from dpsc_core.sanitizers.column.cells import Sketch
+from dpsc_core.sanitizers.column.magnitudes import Leaf, Line, subdivide
 
 _FANOUT = 4
 

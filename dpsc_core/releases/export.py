@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from dpsc_core.data.dataset import Column, Dataset
 from dpsc_core.data.labels import NEGATIVE, POSITIVE, Label
-from dpsc_core.sanitizers.histogram import BLANK, Histogram
+from dpsc_core.releases.histogram import BLANK, Histogram
 from dpsc_core.writing.files import check_exportable, check_writable, write_table, write_whole
 
 _Table = tuple[list[str], Iterable[tuple[Sequence[str | None], int]], list[bool]]

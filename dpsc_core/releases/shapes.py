@@ -6,8 +6,8 @@ import numpy as np
 
 from dpsc_core.data.keys import Counts, Floats, Mask, key_array, run_starts
 from dpsc_core.mechanisms.trace import Span
-from dpsc_core.sanitizers.histogram import Axis
-from dpsc_core.sanitizers.lattice import Lattice
+from dpsc_core.releases.histogram import Axis
+from dpsc_core.releases.lattice import Lattice
 
 _SWITCH = 1.75
 _STEEPEST = 12.0

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dpsc_core.sanitizers.histogram import BLANK, Histogram
+from dpsc_core.releases.histogram import BLANK, Histogram
 
 _DEVIATIONS = 2.5
 """Well above the Gaussian's 1.96: the Laplace has longer tails, and so have hidden spikes."""

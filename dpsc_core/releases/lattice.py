@@ -1,4 +1,4 @@
-"""The grid that a column's values lie on, found privately: tenths, say, or whole seconds."""
+"""The grid that a column's values lie on: tenths, say, or whole seconds."""
 
 import math
 import sys
@@ -9,13 +9,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from dpsc_core.budget.budget import Budget
 from dpsc_core.data.domain import Domain
 from dpsc_core.data.keys import Counts, Floats, Keys, Mask, count_below
 from dpsc_core.data.numbers import float_ordinal
-from dpsc_core.mechanisms.laplace import noisy_histogram
-from dpsc_core.mechanisms.run import Run
-from dpsc_core.mechanisms.trace import Place, Span, Step
+from dpsc_core.mechanisms.trace import Span
 
 _EXACT = 1 << 53
 _LARGEST = int(sys.float_info.max)
@@ -139,42 +136,3 @@ def coarser_lattices(domain: Domain) -> dict[str, Lattice]:
         steps = {f"whole {unit}": ticks for unit, ticks in _TICKS.items()}
     lattices = {name: Lattice(domain, step) for name, step in steps.items()}
     return {name: lattice for name, lattice in lattices.items() if lattice.size > 0}
-
-
-def choose_lattice(
-    domain: Domain, keys: Keys, counts: Counts, epsilon: Fraction, run: Run
-) -> Lattice:
-    """Return the coarsest grid that leaves off no more rows than the noise could hide.
-
-    Each row falls in one class, the coarsest grid that holds it, so this is a histogram.
-    """
-    lattices = coarser_lattices(domain) | {"full precision": Lattice(domain)}
-    classes = np.zeros(len(lattices), dtype=np.int64)
-    values = domain.values(keys) if domain.kind == "float" else domain.ordinals(keys)
-    for rank, lattice in enumerate(lattices.values()):
-        fits = lattice.holds(values)
-        if fits.any():
-            classes[rank] = counts[fits].sum()
-            values, counts = values[~fits], counts[~fits]
-    noisy, scale = noisy_histogram(classes, epsilon, run)
-    # Keep a finer grid only where the classes it takes in outweigh a charge for each. A grid
-    # too fine costs only needless digits, so with no clear class the finest is kept.
-    gains = np.cumsum(noisy - 1.5 * float(scale))
-    clear = np.flatnonzero(noisy > 4.5 * float(scale))
-    rank = len(lattices) - 1
-    if len(clear):
-        rank = int(clear[-1] + np.argmax(gains[clear[-1] :]))
-    name, lattice = list(lattices.items())[rank]
-    run.record(
-        Step(
-            "laplace",
-            "Find the precision",
-            f"A noisy count of how many digits the rows need says: {name}.",
-            Budget(epsilon),
-            Place(name="precision, coarsest first"),
-            (0, len(lattices) - 1),
-            ((rank, rank),),
-            bars=tuple((at, at, count) for at, count in enumerate(noisy.tolist())),
-        )
-    )
-    return lattice

@@ -1,0 +1,1 @@
+"""Tests of the privacy claims, from outside the methods."""

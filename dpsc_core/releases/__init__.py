@@ -1,0 +1,1 @@
+"""What is public once measured. Nothing here reads a private row."""

@@ -1,0 +1,1 @@
+"""A few columns together, counted in boxes."""

@@ -1,0 +1,1 @@
+"""One ordered column with no bounds."""
