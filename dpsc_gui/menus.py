@@ -2,21 +2,42 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QMenu, QMenuBar, QTabWidget
 
 from dpsc_gui.dialogs import questions
+from dpsc_gui.exporter import ExportMenu
+from dpsc_gui.opener import Opener
+from dpsc_gui.panels.budget import BudgetPanel
+from dpsc_gui.panels.data import DataPanel
+from dpsc_gui.panels.pictured import Pictured
 from dpsc_gui.state import preferences
 from dpsc_gui.state.examples import EXAMPLES
-
-if TYPE_CHECKING:
-    from dpsc_gui.window import MainWindow
+from dpsc_gui.state.session import Session
 
 
-def build_menus(window: "MainWindow") -> None:
-    bar = window.menuBar()
+class Commands(Protocol):
+    """What the menus ask of the window."""
+
+    session: Session
+    opener: Opener
+    exports: ExportMenu
+    data: DataPanel
+    budget: BudgetPanel
+    tabs: QTabWidget
+
+    def picture(self) -> Pictured: ...
+    def show_tab(self, title: str) -> None: ...
+    def press_run(self) -> None: ...
+    def cancel(self) -> None: ...
+    def step_by(self, steps: int) -> None: ...
+    def choose_theme(self, name: str) -> None: ...
+    def close(self) -> bool: ...
+
+
+def build_menus(bar: QMenuBar, window: Commands) -> None:
     for title, build in (
         ("&File", _file),
         ("&Draw", _draw),
@@ -38,7 +59,7 @@ def _add(menu: QMenu, title: str, chosen: Callable[[], object], keys: str = "") 
     return action
 
 
-def _file(menu: QMenu, window: "MainWindow") -> None:
+def _file(menu: QMenu, window: Commands) -> None:
     opener = window.opener
     _add(menu, "&Open…", opener.browse, "Ctrl+O")
     recent = QMenu("Open &recent", menu)
@@ -52,7 +73,7 @@ def _file(menu: QMenu, window: "MainWindow") -> None:
     _add(menu, "&Quit", window.close, "Ctrl+Q")
 
 
-def _list_recent(menu: QMenu, window: "MainWindow") -> None:
+def _list_recent(menu: QMenu, window: Commands) -> None:
     menu.clear()
     files = preferences.recent_files()
     for path in files:
@@ -61,7 +82,7 @@ def _list_recent(menu: QMenu, window: "MainWindow") -> None:
     _add(menu, "Clear this list", preferences.clear_recent).setEnabled(bool(files))
 
 
-def _draw(menu: QMenu, window: "MainWindow") -> None:
+def _draw(menu: QMenu, window: Commands) -> None:
     brushes = window.data.brushes
     for dimensions in (1, 2):
         _add(menu, f"New drawing in &{dimensions}-D", partial(window.opener.draw, dimensions))
@@ -71,7 +92,7 @@ def _draw(menu: QMenu, window: "MainWindow") -> None:
     menu.addActions([brushes.undo, brushes.redo, brushes.clear])
 
 
-def _run(menu: QMenu, window: "MainWindow") -> None:
+def _run(menu: QMenu, window: Commands) -> None:
     _add(menu, "&Run", window.press_run, "Ctrl+R").setAutoRepeat(False)
     _add(menu, "&Cancel", window.cancel, "Esc")
     menu.addSeparator()
@@ -81,12 +102,12 @@ def _run(menu: QMenu, window: "MainWindow") -> None:
     _add(menu, "&Export the result", window.budget.export.showMenu, "Ctrl+E")
 
 
-def _examples(menu: QMenu, window: "MainWindow") -> None:
+def _examples(menu: QMenu, window: Commands) -> None:
     for name, example in EXAMPLES.items():
         _add(menu, example.title, partial(window.opener.open_example, name))
 
 
-def _view(menu: QMenu, window: "MainWindow") -> None:
+def _view(menu: QMenu, window: Commands) -> None:
     for at in range(window.tabs.count()):
         title = window.tabs.tabText(at)
         _add(menu, f"&{title}", partial(window.show_tab, title), f"Ctrl+{at + 1}")
@@ -109,6 +130,6 @@ def _view(menu: QMenu, window: "MainWindow") -> None:
         action.setChecked(name == current)
 
 
-def _help(menu: QMenu, window: "MainWindow") -> None:
-    _add(menu, "&Keyboard shortcuts", partial(questions.show_shortcuts, window), "F1")
-    _add(menu, "&About", partial(questions.show_about, window))
+def _help(menu: QMenu, window: Commands) -> None:
+    _add(menu, "&Keyboard shortcuts", partial(questions.show_shortcuts, window.tabs.window()), "F1")
+    _add(menu, "&About", partial(questions.show_about, window.tabs.window()))

@@ -47,7 +47,7 @@ class MainWindow(QMainWindow):
         self.budget, self._side = BudgetPanel(session, self.exports), QStackedWidget()
         self._lay_out()
         self._connect()
-        build_menus(self)
+        build_menus(self.menuBar(), self)
         self.setWindowTitle(TITLE)
         self.setWindowIcon(QIcon(str(RESOURCES / "icon.png")))
         self.setAcceptDrops(True)
