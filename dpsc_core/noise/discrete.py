@@ -57,18 +57,29 @@ def discrete_gaussian(variance: Fraction, source: RandomSource) -> int:
             return draw
 
 
-def many_discrete_gaussian(sigma: int, count: int, source: RandomSource) -> NDArray[np.int64]:
-    """Return `count` independent `discrete_gaussian` draws of variance σ², for a whole σ."""
-    if count < _WORTH_VECTORS or 2 * sigma.bit_length() > _VECTOR_BITS:
-        variance = Fraction(sigma * sigma)
+def gaussian_width(variance: Fraction) -> int:
+    """Return σ rounded up: the scale of the Laplace draws that the array sampler thins out."""
+    return math.isqrt(math.ceil(variance) - 1) + 1
+
+
+def many_discrete_gaussian(
+    variance: Fraction, count: int, source: RandomSource
+) -> NDArray[np.int64]:
+    """Return `count` independent `discrete_gaussian` draws, by the same steps on arrays."""
+    width = gaussian_width(variance)
+    top, bottom = (variance / width).as_integer_ratio()
+    denominator = 2 * width * top * bottom
+    if count < _WORTH_VECTORS or denominator.bit_length() > _VECTOR_BITS or top >> 31:
         return np.array([discrete_gaussian(variance, source) for _ in range(count)], dtype=np.int64)
-    draws = many_discrete_laplace(Fraction(sigma), count + count // 3, source)
-    misses, denominator = np.abs(draws) - sigma, 2 * sigma * sigma
-    far = np.flatnonzero(misses >= 1 << 31)  # their squares would not fit
-    kept = many_bernoulli_exp(np.where(misses < 1 << 31, misses, 0) ** 2, denominator, source)
-    kept[far] = [bernoulli_exp(int(misses[index]) ** 2, denominator, source) for index in far]
+    draws = many_discrete_laplace(Fraction(width), count + count // 2, source)
+    near = np.abs(draws) < (1 << 31) // bottom  # the squares of the others would not fit
+    kept = many_bernoulli_exp((np.abs(draws) * near * bottom - top) ** 2, denominator, source)
+    for index in np.flatnonzero(~near):
+        kept[index] = bernoulli_exp(
+            (abs(int(draws[index])) * bottom - top) ** 2, denominator, source
+        )
     draws = draws[kept][:count]
-    return np.concatenate([draws, many_discrete_gaussian(sigma, count - len(draws), source)])
+    return np.concatenate([draws, many_discrete_gaussian(variance, count - len(draws), source)])
 
 
 def laplace_tail(scale: Fraction, chance: Fraction) -> int:

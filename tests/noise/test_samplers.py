@@ -57,8 +57,7 @@ def test_discrete_laplace(scale):
 def test_discrete_gaussian(variance):
     source = RandomSource(4)
     samples = [[discrete.discrete_gaussian(variance, source) for _ in range(12_000)]]
-    if variance.denominator == 1:
-        samples.append(discrete.many_discrete_gaussian(math.isqrt(int(variance)), 12_000, source))
+    samples.append(discrete.many_discrete_gaussian(variance, 12_000, source))
     for draws in samples:
         assert fits(draws, SUPPORT, np.exp(-(SUPPORT**2) / (2 * float(variance))))
         assert not fits(draws, SUPPORT, np.exp(-(SUPPORT**2) / (2.4 * float(variance))))

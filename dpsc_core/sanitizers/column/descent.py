@@ -42,7 +42,7 @@ class Meter:
     def draw(self, count: int, source: RandomSource) -> Counts:
         """Return noise for `count` nodes."""
         if self.mechanism == "gaussian":
-            return many_discrete_gaussian(int(self.scale), count, source)
+            return many_discrete_gaussian(self.scale**2, count, source)
         return many_discrete_laplace(self.scale, count, source)
 
 
