@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from dpsc_core.data.dataset import Column
-from dpsc_core.data.keys import Counts, Floats, Keys, count_below, prefix_sums
+from dpsc_core.data.keys import Counts, Floats, Keys, Mask, count_below, prefix_sums
 from dpsc_core.data.labels import MISSING, Labels
 from dpsc_core.releases.lattice import Lattice
 
@@ -76,6 +76,18 @@ class Histogram:
     labels: Labels | None = field(default=None, repr=False)
     points: bool = False
     """Whether the cells are single values, for point queries."""
+    withheld: Mask | None = field(default=None, repr=False)
+    """For each cell and axis, whether a blank stands for a value that was not released, and not
+    for a missing one. None if the method does not tell them apart column by column."""
+
+    @property
+    def unreleased_shares(self) -> tuple[float, ...]:
+        """For each axis, about what share of the rows had a value and are left blank."""
+        if self.withheld is None:
+            return (self.uncertainty.unplaced / int(self.counts.sum()),) * len(self.axes)
+        return tuple(
+            float(self.counts[blank].sum() / self.counts.sum()) for blank in self.withheld.T
+        )
 
 
 def point_axis(column: Column, keys: Keys, weights: Counts) -> Axis:
@@ -111,6 +123,7 @@ def without_empty_cells(histogram: Histogram) -> Histogram:
         last=histogram.last[kept],
         counts=histogram.counts[kept],
         labels=None if histogram.labels is None else histogram.labels[kept],
+        withheld=None if histogram.withheld is None else histogram.withheld[kept],
     )
 
 
