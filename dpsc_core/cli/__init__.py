@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import click
 
-from dpsc_core.cli import analysis, ledger, releases
+from dpsc_core.cli import analysis, inspection, ledger, releases
 from dpsc_core.cli.console import BAD_INPUT, INTERRUPTED, OVER_BUDGET, tell
 from dpsc_core.errors import BudgetExceeded, DpscError
 from dpsc_core.version import __version__
@@ -23,7 +23,7 @@ def dpsc() -> None:
     """
 
 
-for _command in (*releases.COMMANDS, ledger.budget, *analysis.COMMANDS):
+for _command in (inspection.inspect, *releases.COMMANDS, ledger.budget, *analysis.COMMANDS):
     dpsc.add_command(_command)
 
 

@@ -12,6 +12,8 @@ from dpsc_core.parameters import ALPHA, BETA, Parameter
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 READING = ("header", "separator", "encoding", "skip", "decimal", "date_order", "sheet")
+LOADING = ("columns", "label", "positive", "domains", "count", "person", "public", *READING)
+"""The flags that are passed to `load`."""
 _METAVARS = {"dataset": "FILE", "concepts": "FILE.json", "whole": "N", "share": "X"}
 
 

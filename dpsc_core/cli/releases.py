@@ -1,4 +1,4 @@
-"""`dpsc inspect`, `dpsc learn` and `dpsc sanitize`."""
+"""`dpsc learn` and `dpsc sanitize`."""
 
 import json
 import os
@@ -10,47 +10,17 @@ import click
 from dpsc_core.budget.budget import run_budget
 from dpsc_core.budget.ledger import Ledger
 from dpsc_core.catalog import CATALOG, find_method, methods
-from dpsc_core.cli.console import DECLINED, print_json, print_table, progress_bar, tell
-from dpsc_core.cli.options import READING, file_flags, json_flag, run_flags
+from dpsc_core.cli.console import DECLINED, print_json, progress_bar, tell
+from dpsc_core.cli.options import LOADING, run_flags
 from dpsc_core.data.dataset import Dataset
 from dpsc_core.errors import InputError
 from dpsc_core.mechanisms.outcome import Outcome
 from dpsc_core.parameters import read_whole
-from dpsc_core.reading import inspection
 from dpsc_core.reading.load import load
 from dpsc_core.releases.export import record_path
 from dpsc_core.runs import start
 from dpsc_core.runs.preview import preview
 from dpsc_core.writing.files import check_exportable, check_writable
-
-_LOADING = ("columns", "label", "positive", "domains", "count", "person", "public", *READING)
-
-
-@click.command()
-@click.argument("file")
-@json_flag
-@file_flags
-def inspect(file: str, as_json: bool, **reading: Any) -> None:
-    """Show how FILE is read. This is the curator's view: it is exact, and not for release."""
-    with progress_bar() as progress:
-        found = inspection.inspect(file, progress=progress, **reading)
-    tell(*found.notices, *(column.problem for column in found.columns if column.problem))
-    if as_json:
-        print_json(found.to_dict())
-        return
-    guesses = ", ".join(f"{k} {json.dumps(v)}" for k, v in found.options.items() if v is not None)
-    click.echo(f"{found.rows:,} rows. Curator's view: not private.")
-    click.echo(f"Read with {guesses}.\n" if guesses else "")
-    rows = [
-        (
-            c.name,
-            c.domain,
-            f"{c.missing:,}",
-            *("" if e is None else str(e)[:30] for e in (c.min, c.max)),
-        )
-        for c in found.columns
-    ]
-    print_table(("column", "domain", "missing", "min", "max"), rows)
 
 
 @click.command()
@@ -119,7 +89,7 @@ def _load(task: str, file: str, given: dict[str, Any]) -> Dataset:
     if given["method"] is not None:
         find_method(task, given["method"])
     with progress_bar() as progress:
-        options = {name: given[name] for name in (*_LOADING, "seed")}
+        options = {name: given[name] for name in (*LOADING, "seed")}
         data = load(file, progress=progress, **options)
     tell(*data.notices)
     return data
@@ -129,7 +99,7 @@ def _prepare(
     data: Dataset, task: str, given: dict[str, Any]
 ) -> tuple[dict[str, Any], Ledger | None]:
     """Return the run's options and its ledger. A run that is refused opens none."""
-    options = {k: v for k, v in given.items() if k not in (*_LOADING, "seed", "ledger")}
+    options = {k: v for k, v in given.items() if k not in (*LOADING, "seed", "ledger")}
     preview(data, task, **options)
     if given["ledger"] is None:
         return options, start.ledger_for(data) if data.sensitive else None
@@ -157,4 +127,4 @@ def _read_json(path: str) -> object:
         raise InputError(f'Cannot read the JSON list of rules "{path}": {error}') from error
 
 
-COMMANDS = (inspect, learn, sanitize)
+COMMANDS = (learn, sanitize)

@@ -1,14 +1,13 @@
 """What a run will cost and give, known before any budget is spent."""
 
 import math
-import shlex
 from dataclasses import dataclass
 
 from dpsc_core.budget.budget import Budget, Number
 from dpsc_core.catalog import Method
-from dpsc_core.data.dataset import Dataset, Source
-from dpsc_core.errors import InputError
-from dpsc_core.runs.request import Request, at_alpha, resolve
+from dpsc_core.data.dataset import Dataset
+from dpsc_core.runs.checks import caveats, request_for
+from dpsc_core.runs.request import Request, at_alpha
 
 _AIMED = (
     "recconcave",
@@ -63,44 +62,6 @@ def preview(
     return Preview(request.method, cost, needed, error, expectation, tuple(caveats(data, request)))
 
 
-def request_for(
-    data: Dataset,
-    task: str,
-    method: str | None,
-    epsilon: Number,
-    delta: Number | None,
-    keep_label: bool | None,
-    options: dict[str, object],
-) -> Request:
-    """Resolve and check a request on a dataset."""
-    if not isinstance(data, Dataset):
-        raise InputError("data must be a Dataset: use load, Dataset.from_arrays or from_frame.")
-
-    def resolved(labelled: bool) -> Request:
-        return resolve(task, method, data.rows, data.domains, labelled, epsilon, delta, options)
-
-    request = resolved(data.labels is not None)
-    if task != "sanitize" and data.labels is None:
-        raise InputError("Learning needs labels. Name the label column and its positive value.")
-    if task == "sanitize" and not (
-        request.method.takes_label if keep_label is None else keep_label
-    ):
-        request = resolved(False)
-    if request.method.protects == "labels" and data.label and data.label.name in data.names:
-        raise InputError(
-            f'"{data.label.name}" is both the label and a column, and label-private does not '
-            "protect columns. Leave it out of the columns."
-        )
-    public = request.setting.options.get("unlabelled")
-    if data.sensitive and public and _same_file(data.source, public.source):
-        raise InputError(
-            "The unlabelled rows are not protected, so they cannot come from the sensitive file "
-            "itself. Give a public file, or use label-private to protect the labels alone."
-        )
-    request.check()
-    return request
-
-
 def shortfall(request: Request) -> str:
     """Say what the method would need. The rows needed fall about as 1/ε."""
     setting, needed = request.setting, request.rows_needed
@@ -112,28 +73,6 @@ def shortfall(request: Request) -> str:
     if needed <= setting.rows:
         return f"{said}, but nothing in them stood out from the noise. A larger ε may help."
     return f"{said}; these would need ε of about {epsilon:.2g}." if epsilon < 100 else f"{said}."
-
-
-def caveats(data: Dataset, request: Request) -> list[str]:
-    """List what a reader of the result must know about its guarantee."""
-    notes = [
-        f'The kind of "{column.name}" ({column.domain.spec}) was suggested from its cells, and is '
-        "treated as public. To declare it: --domain "
-        f"{shlex.quote(f'{column.name}={column.domain.spec}')}, or domains= in Python."
-        for column in data.columns
-        if column.suggested
-    ]
-    if request.setting.budget.delta * data.rows >= 1:
-        notes.append("δ is at least 1 / rows, which allows whole rows to be exposed. Lower it.")
-    if request.method.protects == "labels":
-        notes.append("Only the labels are protected. The result may show a row's real values.")
-    if data.labels is not None and not request.setting.labelled:
-        notes.append("The label column is left out of this release.")
-    return notes
-
-
-def _same_file(first: Source | None, second: Source | None) -> bool:
-    return bool(first and second and (first.path, first.digest) == (second.path, second.digest))
 
 
 def _likely_error(request: Request) -> float | None:

@@ -19,7 +19,8 @@ from dpsc_core.noise.source import RandomSource
 from dpsc_core.reading.files.identity import content_digest
 from dpsc_core.releases.histogram import blank_histogram
 from dpsc_core.releases.release import Release
-from dpsc_core.runs.preview import caveats, request_for, shortfall
+from dpsc_core.runs.checks import caveats, request_for
+from dpsc_core.runs.preview import shortfall
 from dpsc_core.runs.request import Request
 
 CONCEPTS = tuple(task for task in TASKS if task != "sanitize")
