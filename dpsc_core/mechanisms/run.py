@@ -39,6 +39,7 @@ class Run:
     _open: list[list[Step]] = field(default_factory=lambda: [[]])
     _recorded: int = 0
     _column: int | None = None
+    _reported: float | None = None
 
     @property
     def trace(self) -> Trace:
@@ -53,8 +54,18 @@ class Run:
         if exact is not None and self.curator_view is not None:
             self.curator_view[step] = exact
         self._recorded += 1
-        if self.progress:  # how many steps remain depends on the noise
-            self.progress(self._recorded / (self._recorded + 10), step.title)
+        if self.progress:
+            guess = self._recorded / (self._recorded + 10)  # how many remain depends on the noise
+            self.progress(guess if self._reported is None else self._reported, step.title)
+
+    def report(self, share: float, doing: str) -> None:
+        """Say how far the run is, from 0 to 1, and give the caller a chance to cancel.
+
+        From then on `record` repeats the last share, and no longer guesses one.
+        """
+        self._reported = share
+        if self.progress:
+            self.progress(share, doing)
 
     def remark(self, title: str, sentence: str, place: Place = Place(), *chosen: Span) -> None:
         """Record a step that only works on what is already public."""

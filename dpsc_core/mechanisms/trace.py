@@ -50,6 +50,8 @@ class Step:
     same each. `whole`: one argument covers them all, and the group pays. `nested`: they count
     as children of the enclosing group."""
     children: tuple["Step", ...] = ()
+    columns: tuple[int, ...] = ()
+    """The positions of the columns that the step measured together. The label's is the last."""
 
     def __repr__(self) -> str:
         return f"Step({self.mechanism!r}, {self.title!r}, {self.budget})"
