@@ -1,6 +1,6 @@
 """A table that DuckDB can scan, whatever it came from."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -8,6 +8,7 @@ from dpsc_core.errors import InputError
 from dpsc_core.reading.cells.plain import UNDECODABLE, tidy
 from dpsc_core.reading.cells.reading import Habits
 from dpsc_core.reading.tables.engine import Engine
+from dpsc_core.reading.tables.request import Request
 
 MAX_COLUMNS = 20_000
 
@@ -30,6 +31,14 @@ class Table:
     notices: tuple[str, ...] = ()
     lines: int = 0
     """For a text file, about how many lines lie under the header."""
+    guessed: tuple[str, ...] = ()
+    """What was taken from the file beyond its cells' kinds, and is treated as public."""
+    fetch: Callable[[Request], "tuple[Table, Request]"] | None = None
+    """For a file with a codebook, what `for_request` does."""
+
+    def for_request(self, request: Request) -> "tuple[Table, Request]":
+        """Return the table to scan for `request`, and the request with the file's own domains."""
+        return self.fetch(request) if self.fetch else (self, request)
 
     def lines_notices(self, rows: int) -> list[str]:
         """Point out lines that made no row of their own: a stray quote can swallow thousands."""
