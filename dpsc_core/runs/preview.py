@@ -7,6 +7,8 @@ from dpsc_core.budget.budget import Budget, Number
 from dpsc_core.catalog import Method
 from dpsc_core.data.dataset import Dataset
 from dpsc_core.runs.checks import caveats, request_for
+from dpsc_core.runs.forecast import POOR_PAIRS, Forecast, forecast
+from dpsc_core.runs.protection import protection, weakness
 from dpsc_core.runs.request import Request, at_alpha
 
 _AIMED = (
@@ -33,6 +35,18 @@ class Preview:
     """As a share of the rows; for a learner, beyond the best concept's. None if above α."""
     expectation: str
     warnings: tuple[str, ...]
+    protection: str = ""
+    """What this ε lets an attacker learn, in a sentence."""
+    weakness: str = ""
+    """A warning if ε protects little, and else empty."""
+    survives: tuple[str, ...] = ()
+    """What a release will keep and what it will leave blank, in sentences."""
+    advice: tuple[str, ...] = ()
+    """How to get a better result, the cheapest way first. Empty if a good one is expected."""
+    mostly_noise: bool = False
+    """Whether the result is expected to say little about the data."""
+    pair_error: float | None = None
+    """The mean error over pairs of columns that `compare` is expected to find in a release."""
 
 
 def preview(
@@ -59,7 +73,24 @@ def preview(
         expectation = f"Expect an error within about {100 * error:.2g}% of the best {task}'s."
         expectation = expectation.replace("best list's", "best rule's")
     needed, cost = math.ceil(request.rows_needed), request.setting.budget
-    return Preview(request.method, cost, needed, error, expectation, tuple(caveats(data, request)))
+    outlook = forecast(request) if task == "sanitize" else Forecast(None, None)
+    noisy = error is None if outlook.pair_error is None else outlook.pair_error > POOR_PAIRS
+    cutoff = outlook.cutoff
+    secret = "one person" if data.per_person else "one row"
+    return Preview(
+        request.method,
+        cost,
+        needed,
+        error,
+        expectation,
+        tuple(caveats(data, request)),
+        protection(cost, "one row's label" if request.method.protects == "labels" else secret),
+        weakness(cost),
+        (f"Categories under about {_roughly(cutoff)} rows will be blank.",) if cutoff else (),
+        ("Choose fewer columns.", "Declare ranges and categories.") if noisy else (),
+        noisy,
+        outlook.pair_error,
+    )
 
 
 def shortfall(request: Request) -> str:
