@@ -12,7 +12,8 @@ from dpsc_core.parameters import ALPHA, BETA, Parameter
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 READING = ("header", "separator", "encoding", "skip", "decimal", "date_order", "sheet")
-LOADING = ("columns", "label", "positive", "domains", "count", "person", "public", *READING)
+_ROLES = ("columns", "drop", "label", "positive", "count", "person")
+LOADING = (*_ROLES, "domains", "at_least", "public", *READING)
 """The flags that are passed to `load`."""
 _METAVARS = {"dataset": "FILE", "concepts": "FILE.json", "whole": "N", "share": "X"}
 
@@ -32,7 +33,13 @@ def _domains(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> d
     for each in given:
         if "=" not in each:
             raise InputError(f'--domain takes COLUMN=SPEC, as in age=int:0..120, not "{each}".')
-    return dict(each.rsplit("=", 1) for each in given)
+    # A name may hold "=", and so may a category, as in income=one-of:<=50K|>50K.
+    cuts = [each.index("=one-of:") if "=one-of:" in each else each.rindex("=") for each in given]
+    return {each[:cut]: each[cut + 1 :] for each, cut in zip(given, cuts, strict=True)}
+
+
+def _or_none(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> list[str] | None:
+    return list(given) or None
 
 
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
@@ -47,7 +54,7 @@ file_flags = flags(
         metavar="C=SPEC",
         callback=_domains,
         help="Declare a column: int, int:0..120, float, decimal:2, date, datetime, time, text, "
-        "text:256, bits:4096.",
+        "text:256, bits:4096, one-of:low|mid|high.",
     ),
     click.option(
         "--count", metavar="C", help="A column that says how many rows a line stands for."
@@ -65,11 +72,25 @@ file_flags = flags(
 def run_flags(offered: Iterable[Method]) -> Callable[[Command], Command]:
     """Build the flags of a run of any of the `offered` methods."""
     parameters: dict[str, Parameter] = {"alpha": ALPHA, "beta": BETA}
+    offered = list(offered)
     for method in offered:
         parameters |= {parameter.name: parameter for parameter in method.parameters}
     return flags(
         click.option(
-            "--column", "columns", multiple=True, required=True, metavar="C", help="May repeat."
+            "--column",
+            "columns",
+            multiple=True,
+            required=any(method.task != "sanitize" for method in offered),
+            metavar="C",
+            callback=_or_none,
+            help="A column to use. May repeat. Without it, sanitize takes every column.",
+        ),
+        click.option("--drop", multiple=True, metavar="C", help="Leave out a column. May repeat."),
+        click.option(
+            "--at-least",
+            multiple=True,
+            metavar="LATER=EARLIER",
+            help="Keep one column at or above another in every released row. May repeat.",
         ),
         click.option("--label", metavar="L", help="The label column."),
         click.option("--positive", metavar="VALUE", help="The label's positive value."),

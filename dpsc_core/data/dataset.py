@@ -4,13 +4,14 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dpsc_core.data.domain import Domain, Located
 from dpsc_core.data.grouping import count_keys, group_rows
+from dpsc_core.data.guesses import KIND, Guess
 from dpsc_core.data.keys import Counts, Keys, Mask, sum_by_key, take_keys
 from dpsc_core.data.labels import MISSING, Label, Labels, read_labels
 from dpsc_core.data.specs import parse_domain
@@ -18,6 +19,9 @@ from dpsc_core.data.values import as_array, exact_number, has_array_type, sugges
 from dpsc_core.errors import InputError, unknown
 
 MAX_ROWS = 10**15
+
+Orders = str | Mapping[str, str] | Sequence[str | Sequence[str]]
+"""Pairs (later, earlier), `"later=earlier"`, or a mapping from later to earlier."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +35,10 @@ class Column:
     missing: Mask = field(repr=False)
     suggested: bool = False
     """Whether the domain's kind was suggested from the cells, and not declared."""
+    guessed: tuple[str, ...] = ()
+    """What else about this column was left to the cells, such as its decimal mark."""
+    format: str | None = None
+    """The `strftime` format that a schema declares for its dates or times."""
 
     def take(self, rows: NDArray[Any]) -> Self:
         """Keep the rows that a mask or a list of positions picks."""
@@ -48,11 +56,19 @@ class Source:
     """For standard input, the SHA-256 that finds its ledger. It is never exported."""
 
 
+class Unit(NamedTuple):
+    """The columns that say what one row of a dataset is. With neither, it is a line of the file."""
+
+    count_column: str | None = None
+    person_column: str | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Dataset:
     """Distinct rows with counts. Build one with `load`, `from_arrays` or `from_frame`.
 
-    Everything here but `rows`, the names, the domains and `label` is the curator's view.
+    `rows`, the names, the domains, `label`, `unit`, `orders`, `formats` and `guessed` are public.
+    Everything else is the curator's view.
     """
 
     columns: tuple[Column, ...]
@@ -66,6 +82,11 @@ class Dataset:
     source: Source | None = field(default=None, repr=False)
     per_person: bool = False
     """Whether each row was picked to stand for one person."""
+    unit: Unit = field(default_factory=Unit)
+    orders: tuple[tuple[str, str], ...] = ()
+    """Pairs of names (later, earlier): in a released row, the first is at least the second."""
+    _table_guesses: tuple[Guess, ...] = field(default=(), repr=False)
+    """The guesses that bear on every column: the dialect, and how counts are written."""
 
     _read_frame: ClassVar[Callable[..., "Dataset"]]
     """Supplied by `reading`, which this layer cannot import."""
@@ -85,6 +106,16 @@ class Dataset:
         """The columns' domains."""
         return tuple(column.domain for column in self.columns)
 
+    @property
+    def formats(self) -> dict[str, str]:
+        """The declared `strftime` format of each column that has one."""
+        return {column.name: column.format for column in self.columns if column.format}
+
+    @property
+    def guessed(self) -> tuple[str, ...]:
+        """What was not declared, and so was guessed from the cells."""
+        return tuple(map(str, guesses_of(self)))
+
     def select(self, names: Sequence[str], *, labelled: bool = True) -> "Dataset":
         """Keep the named columns, and the label unless `labelled` is false."""
         by_name = dict(zip(self.names, self.columns, strict=True))
@@ -92,11 +123,14 @@ class Dataset:
             if name not in by_name:
                 raise unknown("column", name, by_name)
         source = self.source
+        orders = tuple(pair for pair in self.orders if set(pair) <= set(names))
         if source is not None:
-            dropped = () if labelled else ("label", "positive")
+            dropped = ("drop", "at_least", *(() if labelled else ("label", "positive")))
             options = {key: value for key, value in source.options.items() if key not in dropped}
+            options |= {"at_least": [list(pair) for pair in orders]} if orders else {}
             source = replace(source, options=options | {"columns": list(names)})
-        kept = replace(self, columns=tuple(by_name[name] for name in names), source=source)
+        columns = tuple(by_name[name] for name in names)
+        kept = replace(self, columns=columns, source=source, orders=orders)
         return regroup(kept if labelled else replace(kept, labels=None, label=None))
 
     @classmethod
@@ -159,6 +193,8 @@ class Dataset:
         person: str | None = None,
         public: bool = False,
         seed: int | None = None,
+        drop: str | Sequence[str] | None = None,
+        at_least: Orders | None = None,
     ) -> "Dataset":
         """Build a dataset from a pandas, Polars, Arrow, DuckDB or Spark frame.
 
@@ -174,7 +210,16 @@ class Dataset:
             count=count,
             person=person,
             seed=seed,
+            drop=drop,
+            at_least=at_least,
         )
+
+
+def guesses_of(data: Dataset) -> list[Guess]:
+    """List the guesses behind a dataset: those of its columns, and then those of its table."""
+    kinds = [Guess(KIND, column.name) for column in data.columns if column.suggested]
+    spellings = [Guess(what, column.name) for column in data.columns for what in column.guessed]
+    return [*kinds, *spellings, *data._table_guesses]
 
 
 def encode_column(
@@ -190,7 +235,8 @@ def located_column(
     """Do as `encode_column` does, for cells that are already encoded."""
     notices = []
     if missing := _total(located.missing, counts):
-        notices.append(f'Column "{name}": {missing:,} missing (blank, or not {domain.kind}).')
+        wanted = "on its list" if domain.kind == "category" else domain.kind
+        notices.append(f'Column "{name}": {missing:,} missing (blank, or not {wanted}).')
     if clamped := _total(located.clamped, counts):
         remedy = "cut short" if domain.kind == "text" else "moved to its nearest end"
         notices.append(f'Column "{name}": {clamped:,} outside {domain.spec}, and {remedy}.')

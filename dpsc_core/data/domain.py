@@ -53,6 +53,16 @@ class Domain(ABC):
         return max(1, (self.size - 1).bit_length())
 
     @property
+    def bounded(self) -> bool:
+        """Whether both ends were declared, by a range or a list, and are not the type's own."""
+        return False
+
+    @property
+    def categories(self) -> tuple[str, ...]:
+        """The declared list, in order; empty unless the kind is "category"."""
+        return ()
+
+    @property
     def origin(self) -> int:
         """The key that zero (or 1970) has, or would have if the domain reached it."""
         return -self._low
@@ -126,6 +136,15 @@ class Domain(ABC):
     @property
     def _unit(self) -> float:
         return 1.0
+
+    def _range(self, whole: tuple[int, int]) -> str:
+        """Write `:LOW..HIGH`, leaving out an end that is that of the `whole` type."""
+        low = "" if self._low == whole[0] else self.text(0)
+        high = "" if self._high == whole[1] else self.text(self.size - 1)
+        return f":{low}..{high}" if low or high else ""
+
+    def _narrower(self, whole: tuple[int, int]) -> bool:
+        return self._low != whole[0] and self._high != whole[1]
 
     @abstractmethod
     def _value(self, ordinal: int) -> Any: ...

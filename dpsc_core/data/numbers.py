@@ -35,11 +35,17 @@ class IntDomain(Domain):
 
     @property
     def spec(self) -> str:
-        if (self._low, self._high) == INT64:
-            return "int"
-        if self._low == 0 and self.size == 1 << self.bits and self.bits > 8:
+        if self._all_of_width and self.bits > 8 and self._high != INT64[1]:
             return f"bits:{self.bits}"
-        return f"int:{integer_text(self._low)}..{integer_text(self._high)}"
+        return f"int{self._range(INT64)}"
+
+    @property
+    def bounded(self) -> bool:
+        return self._narrower(INT64) and not (self._all_of_width and self.bits >= 64)
+
+    @property
+    def _all_of_width(self) -> bool:
+        return self._low == 0 and self.size == 1 << self.bits
 
     def values(self, keys: Keys) -> NDArray[Any]:
         if self._low >= INT64[0] and self._high <= INT64[1]:
@@ -98,9 +104,11 @@ class DecimalDomain(Domain):
 
     @property
     def spec(self) -> str:
-        if (self._low, self._high) == INT64:
-            return f"decimal:{self.places}"
-        return f"decimal:{self.places}:{self.text(0)}..{self.text(self.size - 1)}"
+        return f"decimal:{self.places}{self._range(INT64)}"
+
+    @property
+    def bounded(self) -> bool:
+        return self._narrower(INT64)
 
     def text(self, key: int) -> str:
         return f"{self.value(key):f}"
@@ -152,9 +160,11 @@ class FloatDomain(Domain):
 
     @property
     def spec(self) -> str:
-        if (self._low, self._high) == FINITE:
-            return "float"
-        return f"float:{self.text(0)}..{self.text(self.size - 1)}"
+        return f"float{self._range(FINITE)}"
+
+    @property
+    def bounded(self) -> bool:
+        return self._narrower(FINITE)
 
     def values(self, keys: Keys) -> Floats:
         ordinals = self.ordinals(keys)

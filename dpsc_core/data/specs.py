@@ -1,7 +1,9 @@
 """Read a domain from its spelling, such as `int:0..120`."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
+from dpsc_core.data.categories import list_domain, parse_list
 from dpsc_core.data.domain import Domain
 from dpsc_core.data.keys import MAX_BITS
 from dpsc_core.data.numbers import FINITE, INT64, DecimalDomain, FloatDomain, IntDomain
@@ -19,15 +21,23 @@ _WHOLE: dict[str, Domain] = {
 }
 
 
-def parse_domain(spec: str | Domain) -> Domain:
+def parse_domain(spec: str | Domain | Sequence[object]) -> Domain:
     """Return the domain that `spec` names.
 
     The forms are `int`, `float`, `decimal:PLACES`, `date`, `datetime` and `time`, each with
-    an optional `:LOW..HIGH` that includes both ends; `text[:BYTES]`; and `bits:WIDTH`.
+    an optional `:LOW..HIGH` that includes both ends, either of which may be left out;
+    `text[:BYTES]`; `bits:WIDTH`; and `one-of:A|B|C`, a list of categories in order, where a
+    backslash goes before a bar or a backslash that is part of a category. A Python list is
+    such a list, with nothing to escape.
     """
     if isinstance(spec, Domain):
         return spec
-    kind, _, rest = str(spec).strip().partition(":")
+    if isinstance(spec, list | tuple):
+        return list_domain(spec)
+    spec = str(spec)
+    kind, _, rest = spec.strip().partition(":")
+    if kind == "one-of":
+        return parse_list(rest)
     if kind == "bits":
         return IntDomain(0, (1 << _whole_number(spec, rest, 1, MAX_BITS)) - 1)
     if kind == "text":
@@ -39,7 +49,7 @@ def parse_domain(spec: str | Domain) -> Domain:
     elif kind in _WHOLE:
         whole = _WHOLE[kind]
     else:
-        raise unknown("kind of domain", kind, [*_WHOLE, "decimal", "text", "bits"])
+        raise unknown("kind of domain", kind, [*_WHOLE, "decimal", "text", "bits", "one-of"])
     return _narrow(whole, spec, rest) if rest else whole
 
 
@@ -53,9 +63,10 @@ def _whole_number(spec: str, text: str, least: int, most: int) -> int:
 
 def _narrow(whole: Domain, spec: str, ends: str) -> Domain:
     parts = ends.split("..")
-    if len(parts) != 2:
+    if len(parts) != 2 or not any(parts):
         raise InputError(f'The domain "{spec}" needs a range written LOW..HIGH, as in int:0..120.')
-    low, high = (_end(whole, spec, part) for part in parts)
+    low = _end(whole, spec, parts[0]) if parts[0] else -whole.origin
+    high = _end(whole, spec, parts[1]) if parts[1] else whole.size - 1 - whole.origin
     if low > high:
         raise InputError(f'The range in "{spec}" runs backwards. Put the lower end first.')
     if max(high - low, abs(low)).bit_length() > MAX_BITS:

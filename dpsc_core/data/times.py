@@ -46,9 +46,11 @@ class _Clock(Domain):
 
     @property
     def spec(self) -> str:
-        if (self._low, self._high) == self.WHOLE:
-            return self.kind
-        return f"{self.kind}:{self.text(0)}..{self.text(self.size - 1)}"
+        return f"{self.kind}{self._range(self.WHOLE)}"
+
+    @property
+    def bounded(self) -> bool:
+        return self._narrower(self.WHOLE)
 
 
 @dataclass(frozen=True, repr=False)
@@ -109,6 +111,14 @@ class TimeDomain(_Clock):
 
     kind = "time"
     WHOLE = (0, DAY - 1)
+
+    @property
+    def spec(self) -> str:
+        return f"time:{self.text(0)}..{self.text(self.size - 1)}" if self.bounded else "time"
+
+    @property
+    def bounded(self) -> bool:
+        return (self._low, self._high) != self.WHOLE  # midnight is a likely end to declare
 
     @property
     def _unit(self) -> float:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from dpsc_core.data.dataset import Dataset, Source
+from dpsc_core.data.dataset import Dataset, Orders, Source
 from dpsc_core.errors import InputError, Progress
 from dpsc_core.reading.files.opening import with_table
 from dpsc_core.reading.files.options import Options
@@ -34,6 +34,8 @@ def load(
     sheet: str | int | None = None,
     seed: int | None = None,
     progress: Progress | None = None,
+    drop: str | Sequence[str] | None = None,
+    at_least: Orders | None = None,
 ) -> Dataset:
     """Read delimited text, Parquet or a workbook; `path` "-" is standard input.
 
@@ -56,6 +58,8 @@ def load(
                 count=count,
                 person=person,
                 seed=seed,
+                drop=drop,
+                at_least=at_least,
             )
         except InputError as error:
             # A wrong guess about the file is a likely reason for a name not being found.
@@ -75,6 +79,7 @@ def _arguments(request: Request, public: bool) -> dict[str, Any]:
         "domains": {name: domain.spec for name, domain in request.domains.items()} or None,
         "count": request.count,
         "person": request.person,
+        "at_least": [list(pair) for pair in request.orders] or None,
         "public": True if public else None,
     }
     return {name: value for name, value in arguments.items() if value is not None}

@@ -11,7 +11,7 @@ from dpsc_core.data.domain import Domain
 from dpsc_core.data.specs import parse_domain
 from dpsc_core.reading.cells.moments import date_shape, read_moment
 from dpsc_core.reading.cells.numerals import Numeral, read_numeral
-from dpsc_core.reading.cells.plain import content, excerpt
+from dpsc_core.reading.cells.plain import content, excerpt, tidy
 from dpsc_core.reading.cells.votes import Contest, family, real_share
 
 Weighted = list[tuple[str, float]]
@@ -48,6 +48,8 @@ class Reading:
 
     def value(self, cell: str | None) -> object:
         """Return a cell in a form that the domain reads exactly, or None if it is missing."""
+        if self.domain.kind == "category":  # a listed NA is a category
+            return None if cell is None else tidy(cell)
         text = content(cell)
         if text is None or self.domain.kind == "text":
             return text

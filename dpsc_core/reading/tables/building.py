@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dpsc_core.data.dataset import Column, Dataset, assemble
+from dpsc_core.data.dataset import Column, Dataset, Unit, assemble
 from dpsc_core.data.keys import Counts
 from dpsc_core.data.labels import MISSING, POSITIVE, Label, Labels, read_labels
 from dpsc_core.errors import InputError
@@ -50,8 +50,14 @@ def build_dataset(engine: Engine, table: Table, request: Request, *, public: boo
     if request.count is None and request.person is None:
         notices += table.lines_notices(data.rows)
     engine.report(1, "Done")
-    per_person = request.person is not None
-    return replace(data, sensitive=not public, notices=tuple(notices), per_person=per_person)
+    return replace(
+        data,
+        sensitive=not public,
+        notices=tuple(notices),
+        per_person=request.person is not None,
+        unit=Unit(request.count, request.person),
+        orders=request.orders,
+    )
 
 
 def check_distinct(lines: int) -> None:

@@ -54,7 +54,7 @@ def read_column(
     Up to 10,000 distinct cells all vote. Of more, a priority sample does (Duffield, Lund and
     Thorup 2007): it is drawn by hash from the whole column, so order plays no part.
     """
-    if domain is not None and domain.kind == "text":
+    if domain is not None and domain.kind in ("text", "category"):
         return Reading(domain)
     sample = engine.rows(
         "SELECT cell, n, n * pow(2, 64) / (CAST(hash(cell) AS DOUBLE) + 1) AS priority "

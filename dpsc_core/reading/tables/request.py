@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral
 
+from dpsc_core.data.dataset import Orders
 from dpsc_core.data.domain import Domain
 from dpsc_core.data.specs import parse_domain
 from dpsc_core.errors import InputError, unknown
@@ -22,6 +23,7 @@ class Request:
     count: str | None = None
     person: str | None = None
     seed: int | None = None
+    orders: tuple[tuple[str, str], ...] = ()
 
     @property
     def values(self) -> tuple[str, ...]:
@@ -49,6 +51,8 @@ def make_request(
     count: str | None = None,
     person: str | None = None,
     seed: int | None = None,
+    drop: str | Sequence[str] | None = None,
+    at_least: Orders | None = None,
 ) -> Request:
     """Check a caller's choices against the table's column names."""
     label, count, person = (None if n is None else _find(n, names) for n in (label, count, person))
@@ -62,16 +66,27 @@ def make_request(
         chosen = [name for name in names if name not in (label, count, person)]
     else:
         chosen = [_find(n, names) for n in ([columns] if isinstance(columns, str) else columns)]
+    dropped = {_find(n, names) for n in ([drop] if isinstance(drop, str) else drop or ())}
+    chosen = [name for name in chosen if name not in dropped]
     if not chosen:
         raise InputError(
-            "There is no column to read. Choose one besides the label, count or person."
+            "There is no column to read. Choose one besides the label, count or person, "
+            "and those dropped."
         )
     declared = {_find(name, names): parse_domain(spec) for name, spec in (domains or {}).items()}
-    request = Request(tuple(chosen), declared, label, positive, count, person, seed)
+    orders = tuple((_find(a, names), _find(b, names)) for a, b in _pairs(at_least))
+    request = Request(tuple(chosen), declared, label, positive, count, person, seed, orders)
     if len(set(request.used)) < len(request.used):
         twice = next(name for name in request.used if request.used.count(name) > 1)
         raise InputError(f'Column "{twice}" is chosen twice. Give each column one role.')
     return request
+
+
+def _pairs(given: Orders | None) -> list[Sequence[str]]:
+    if isinstance(given, Mapping):
+        return list(given.items())
+    listed = [given] if isinstance(given, str) else given or ()
+    return [each.split("=", 1) if isinstance(each, str) else each for each in listed]
 
 
 def _find(wanted: object, names: Sequence[str]) -> str:

@@ -1,0 +1,64 @@
+"""What reading left to the cells. The guarantee takes each such guess as public.
+
+A guess is listed because it was not declared, whatever the cells then showed: a list of only
+the doubtful guesses would itself tell of the cells.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+KIND, DECIMAL_MARK, DATE_ORDER, DTYPE = "kind", "decimal mark", "date order", "dtype"
+ENCODING, SEPARATOR, HEADER, START, SHEET = "encoding", "separator", "header", "first line", "sheet"
+
+_FLAGS = {
+    KIND: "--domain",
+    DECIMAL_MARK: "--decimal",
+    DATE_ORDER: "--date-order",
+    ENCODING: "--encoding",
+    SEPARATOR: "--separator",
+    HEADER: "--header",
+    START: "--skip",
+    SHEET: "--sheet",
+}
+_NAMED_COLUMNS = 4
+
+
+class Guess(NamedTuple):
+    """One thing that the cells decided, of one column or of the whole table."""
+
+    what: str
+    column: str | None = None
+
+    def __str__(self) -> str:
+        return self.what if self.column is None else f'{self.what} of "{self.column}"'
+
+
+def guess_note(guesses: Iterable[Guess]) -> str | None:
+    """Name all the guesses in one note, with the way to declare them."""
+    columns: dict[str, list[str]] = {}
+    for guess in guesses:
+        columns.setdefault(guess.what, []).extend([f'"{guess.column}"'] if guess.column else [])
+    if not columns:
+        return None
+    phrases = [f"the {what} of {_some(names)}" for what, names in columns.items() if names]
+    if whole := [what for what, names in columns.items() if not names]:
+        phrases.append(f"the file's {_listed(whole)}")
+    note = f"Guessed from the cells, and treated as public: {'; '.join(phrases)}."
+    if flags := [_FLAGS[what] for what in columns if what in _FLAGS]:
+        note += (
+            f" To leave nothing to the cells, give {_listed(flags)} (keywords in Python), or a "
+            "schema: `dpsc inspect --write-schema` drafts one."
+        )
+    if DTYPE in columns:
+        note += " One cell can change a pandas dtype: read such columns with dtype=str."
+    return note
+
+
+def _some(names: list[str]) -> str:
+    if len(names) > _NAMED_COLUMNS + 1:
+        names = [*names[:_NAMED_COLUMNS], f"{len(names) - _NAMED_COLUMNS:,} more columns"]
+    return _listed(names)
+
+
+def _listed(words: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
