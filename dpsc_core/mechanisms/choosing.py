@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
@@ -9,12 +10,35 @@ import numpy as np
 from dpsc_core.budget.budget import Budget
 from dpsc_core.data.keys import Counts
 from dpsc_core.exact import ln_above
-from dpsc_core.mechanisms.exponential import sample_exponential
+from dpsc_core.mechanisms.exponential import ExponentialDraw
 from dpsc_core.mechanisms.laplace import laplace_scale
 from dpsc_core.mechanisms.run import Run
 from dpsc_core.mechanisms.steps import from_list
 from dpsc_core.mechanisms.trace import Place, Span, Step
 from dpsc_core.noise.discrete import discrete_laplace
+from dpsc_core.noise.source import RandomSource
+
+
+@dataclass(frozen=True)
+class ChoosingDraw:
+    """A test of the best score, and then a choice among the candidates that score above 0."""
+
+    scores: Counts
+    name_of: Callable[[int], Span | None]
+    """Tells the candidates apart. Their positions are private: they depend on which are listed."""
+    scale: Fraction
+    cutoff: int
+    epsilon: Fraction
+    """The choice's own."""
+
+    def sample(self, source: RandomSource) -> tuple[int, int | None]:
+        """Return the noisy best score, and the position chosen if it passes."""
+        noisy = int(self.scores.max(initial=0)) + discrete_laplace(self.scale, source)
+        present = np.flatnonzero(self.scores >= 1)
+        if noisy < self.cutoff or not len(present):
+            return noisy, None
+        _, at = ExponentialDraw([from_list(self.scores[present])], self.epsilon, [0]).sample(source)
+        return noisy, int(present[at])
 
 
 def least_cutoff(growth: int, budget: Budget) -> int:
@@ -44,13 +68,10 @@ def choose_frequent(
     raised to 2t where it is lower, so that small databases decline instead of leaking.
     """
     cutoff = max(math.ceil(good / 2), least_cutoff(growth, budget))
-    best = int(scores.max(initial=0))
-    noisy = best + discrete_laplace(laplace_scale(4, budget.epsilon), run.source)
-    present = np.flatnonzero(scores >= 1)
-    choice = None
-    if noisy >= cutoff and len(present):
-        parts = [from_list(scores[present])]
-        choice = int(present[sample_exponential(parts, budget.epsilon / 2, run.source)[1]])
+    scale = laplace_scale(4, budget.epsilon)
+    noisy, choice = run.source.draw(
+        ChoosingDraw(scores, span_of, scale, cutoff, budget.epsilon / 2)
+    )
     chosen = None if choice is None else span_of(choice)
     verdict = "it declines (⊥)" if choice is None else "it chooses among those that hold rows"
     run.record(

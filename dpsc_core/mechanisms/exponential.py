@@ -1,6 +1,7 @@
 """The exponential mechanism over step functions."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
@@ -14,6 +15,34 @@ from dpsc_core.noise.source import RandomSource
 from dpsc_core.noise.weighted import choose_weighted
 
 
+@dataclass(frozen=True)
+class ExponentialDraw:
+    """Exact scores of a public set of candidates. See `sample_exponential`."""
+
+    parts: Sequence[Steps]
+    epsilon: Fraction
+    shifts: Sequence[int]
+
+    def sample(self, source: RandomSource) -> tuple[int, int]:
+        """Return a part, and a candidate in it."""
+        parts, shifts = self.parts, self.shifts
+        firsts = prefix_sums(np.array([len(part.scores) for part in parts]))
+
+        def find(index: int) -> tuple[int, int, int]:
+            part = int(np.searchsorted(firsts, index, side="right")) - 1
+            first, last = run_span(parts[part], index - int(firsts[part]))
+            return part, first, last - first + 1
+
+        def size_of(index: int) -> Fraction:
+            part, _, length = find(index)
+            return length / Fraction(2) ** shifts[part]
+
+        scores = np.concatenate([part.scores for part in parts])
+        bits = np.concatenate([run_bits(p) - shift for p, shift in zip(parts, shifts, strict=True)])
+        part, first, length = find(choose_weighted(scores, bits, size_of, self.epsilon / 2, source))
+        return part, first + source.below(length)
+
+
 def sample_exponential(
     parts: Sequence[Steps], epsilon: Fraction, source: RandomSource, shifts: Sequence[int] = ()
 ) -> tuple[int, int]:
@@ -23,22 +52,7 @@ def sample_exponential(
     of all weights, by a factor of at most exp(ε / 2) each. `shifts` is a public prior, which
     leaves that argument as it is: the weights of part i are divided by 2^shifts[i].
     """
-    shifts = shifts or [0] * len(parts)
-    firsts = prefix_sums(np.array([len(part.scores) for part in parts]))
-
-    def find(index: int) -> tuple[int, int, int]:
-        part = int(np.searchsorted(firsts, index, side="right")) - 1
-        first, last = run_span(parts[part], index - int(firsts[part]))
-        return part, first, last - first + 1
-
-    def size_of(index: int) -> Fraction:
-        part, _, length = find(index)
-        return length / Fraction(2) ** shifts[part]
-
-    scores = np.concatenate([part.scores for part in parts])
-    bits = np.concatenate([run_bits(p) - shift for p, shift in zip(parts, shifts, strict=True)])
-    part, first, length = find(choose_weighted(scores, bits, size_of, epsilon / 2, source))
-    return part, first + source.below(length)
+    return source.draw(ExponentialDraw(parts, epsilon, shifts or [0] * len(parts)))
 
 
 def choose_exponential(

@@ -1,6 +1,7 @@
 """The Gaussian mechanism, with discrete noise, accounted in zCDP."""
 
 import math
+from dataclasses import dataclass
 from fractions import Fraction
 
 from dpsc_core.data.keys import Counts
@@ -23,9 +24,21 @@ def histogram_variance(rho: Fraction) -> Fraction:
     return math.ceil(1 / rho / unit) * unit
 
 
+@dataclass(frozen=True)
+class GaussianDraw:
+    """Exact counts, whose number and meaning are public, and the variance of their noise."""
+
+    counts: Counts
+    variance: Fraction
+
+    def sample(self, source: RandomSource) -> Counts:
+        """Return the noisy counts."""
+        return self.counts + many_discrete_gaussian(self.variance, len(self.counts), source)
+
+
 def add_gaussian(counts: Counts, variance: Fraction, source: RandomSource) -> Counts:
     """Noise each count. This costs ρ = s² / (2 · variance) if a row moves them by s in L2."""
-    return counts + many_discrete_gaussian(variance, len(counts), source)
+    return source.draw(GaussianDraw(counts, variance))
 
 
 def gaussian_tail(variance: Fraction, chance: Fraction) -> int:

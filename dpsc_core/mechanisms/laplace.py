@@ -1,13 +1,16 @@
 """The Laplace mechanism, with discrete noise."""
 
+from dataclasses import dataclass
 from fractions import Fraction
+
+import numpy as np
 
 from dpsc_core.budget.budget import Budget
 from dpsc_core.data.keys import Counts
 from dpsc_core.exact import round_up
 from dpsc_core.mechanisms.run import Run
 from dpsc_core.mechanisms.trace import Place, Span, Step
-from dpsc_core.noise.discrete import discrete_laplace, many_discrete_laplace
+from dpsc_core.noise.discrete import many_discrete_laplace
 from dpsc_core.noise.source import RandomSource
 
 HISTOGRAM_SENSITIVITY = 2
@@ -20,9 +23,21 @@ def laplace_scale(sensitivity: int, epsilon: Fraction) -> Fraction:
     return scale if max(scale.as_integer_ratio()) < 10**9 else round_up(scale, 7)
 
 
+@dataclass(frozen=True)
+class LaplaceDraw:
+    """Exact counts, whose number and meaning are public, and the scale of their noise."""
+
+    counts: Counts
+    scale: Fraction
+
+    def sample(self, source: RandomSource) -> Counts:
+        """Return the noisy counts."""
+        return self.counts + many_discrete_laplace(self.scale, len(self.counts), source)
+
+
 def add_noise(counts: Counts, scale: Fraction, source: RandomSource) -> Counts:
     """Noise each count. This is (s / scale)-private if a row moves the counts by s in all."""
-    return counts + many_discrete_laplace(scale, len(counts), source)
+    return source.draw(LaplaceDraw(counts, scale))
 
 
 def noisy_histogram(counts: Counts, epsilon: Fraction, run: Run) -> tuple[Counts, Fraction]:
@@ -41,7 +56,7 @@ def noisy_count(
     cutoff: int | None = None,
 ) -> int:
     """Release one count that a replaced row moves by at most 1."""
-    noisy = count + discrete_laplace(laplace_scale(1, epsilon), run.source)
+    noisy = int(add_noise(np.array([count]), laplace_scale(1, epsilon), run.source)[0])
     run.record(
         Step(
             "laplace",

@@ -2,19 +2,32 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeVar
 
 import numpy as np
 
 from dpsc_core.budget.budget import Budget
-from dpsc_core.data.keys import Counts
+from dpsc_core.data.keys import Counts, Mask
 from dpsc_core.exact import ln_above
-from dpsc_core.mechanisms.laplace import add_noise, laplace_scale
+from dpsc_core.mechanisms.laplace import LaplaceDraw, laplace_scale
 from dpsc_core.mechanisms.run import Run
 from dpsc_core.mechanisms.trace import Step
+from dpsc_core.noise.source import RandomSource
 
 Node = TypeVar("Node")
+
+
+@dataclass(frozen=True)
+class SignDraw:
+    """Noisy counts of which only the signs come out."""
+
+    noise: LaplaceDraw
+
+    def sample(self, source: RandomSource) -> Mask:
+        """Tell which noisy counts are above 0."""
+        return self.noise.sample(source) > 0
 
 
 def noise_and_bias(fanout: int, epsilon: Fraction) -> tuple[Fraction, int]:
@@ -54,7 +67,7 @@ def grow(
     ):
         while level:
             excess = np.maximum(count(level) - threshold - depth * bias, -bias)
-            passed = add_noise(excess, scale, run.source) > 0
+            passed = run.source.draw(SignDraw(LaplaceDraw(excess, scale)))
             parts = [split(node) if yes else [] for node, yes in zip(level, passed, strict=True)]
             leaves += [node for node, children in zip(level, parts, strict=True) if not children]
             sentence = f"Of {len(level):,} nodes at depth {depth}, {sum(map(bool, parts)):,} split."

@@ -1,14 +1,32 @@
 """A_dist: release the best candidate when it leads by a clear margin."""
 
+from dataclasses import dataclass
+from fractions import Fraction
+
 from dpsc_core.budget.budget import Budget
 from dpsc_core.mechanisms.laplace import laplace_scale
 from dpsc_core.mechanisms.run import Run
 from dpsc_core.mechanisms.steps import Steps, leader
 from dpsc_core.mechanisms.trace import Place, Step
 from dpsc_core.noise.discrete import discrete_laplace, laplace_tail
+from dpsc_core.noise.source import RandomSource
 
 LEAD_SENSITIVITY = 2
 """A replaced row can lower the best score and raise the second."""
+
+
+@dataclass(frozen=True)
+class LeadDraw:
+    """The test of a lead. If the noisy lead reaches the cut-off, `best` is released."""
+
+    best: int
+    lead: int
+    scale: Fraction
+    cutoff: int
+
+    def sample(self, source: RandomSource) -> int:
+        """Return the noisy lead."""
+        return self.lead + discrete_laplace(self.scale, source)
 
 
 def stable_cutoff(budget: Budget) -> int:
@@ -32,8 +50,8 @@ def choose_stable(
     if lead is None:
         run.remark(title, f"There is only one {place.name} to choose.", place, span)
         return best
-    noisy = lead + discrete_laplace(laplace_scale(LEAD_SENSITIVITY, budget.epsilon), run.source)
-    cutoff = stable_cutoff(budget)
+    scale, cutoff = laplace_scale(LEAD_SENSITIVITY, budget.epsilon), stable_cutoff(budget)
+    noisy = run.source.draw(LeadDraw(best, lead, scale, cutoff))
     passed = noisy >= cutoff
     verdict = "so it is released" if passed else "so A_dist declines (⊥)"
     run.record(

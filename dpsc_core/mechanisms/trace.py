@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 
 from dpsc_core.budget.budget import NOTHING, Budget
 from dpsc_core.budget.composition import compose
@@ -52,6 +53,8 @@ class Step:
     children: tuple["Step", ...] = ()
     columns: tuple[int, ...] = ()
     """The positions of the columns that the step measured together. The label's is the last."""
+    rho: Fraction = Fraction(0)
+    """What the step cost in zCDP, inside a `whole` group that converts the sum to its budget."""
 
     def __repr__(self) -> str:
         return f"Step({self.mechanism!r}, {self.title!r}, {self.budget})"

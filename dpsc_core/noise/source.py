@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable
 from numbers import Integral
+from typing import Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,15 @@ from numpy.typing import NDArray
 from dpsc_core.errors import InputError
 
 _BUFFER_BYTES = 512
+
+Drawn = TypeVar("Drawn", covariant=True)
+
+
+class Draw(Protocol[Drawn]):
+    """One use of a mechanism, with its exact inputs."""
+
+    def sample(self, source: "RandomSource") -> Drawn:
+        """Return an outcome."""
 
 
 class RandomSource:
@@ -24,6 +34,14 @@ class RandomSource:
             self._read = np.random.Generator(np.random.PCG64(int(seed))).bytes
         self._buffer = b""
         self._used = 0
+
+    def draw(self, mechanism: Draw[Drawn]) -> Drawn:
+        """Return a mechanism's outcome.
+
+        Whatever a method learns of the rows passes through here, where the replay audit can
+        read the exact inputs, and force the outcome.
+        """
+        return mechanism.sample(self)
 
     def bits(self, count: int) -> int:
         """Return a uniform integer of `count` bits."""
