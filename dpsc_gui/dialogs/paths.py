@@ -7,12 +7,25 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 from dpsc_gui.state import preferences
 
 _TABLES = (
-    "Tables and workspaces (*.csv *.tsv *.txt *.data *.gz *.parquet *.xlsx *.xls *.ods *.dpsc)"
+    "Tables and workspaces (*.csv *.tsv *.txt *.data *.gz *.parquet *.xlsx *.xls *.ods *.dta *.sav "
+    "*.zsav *.sas7bdat *.xpt *.dpsc)"
 )
 
 
 def ask_to_open(parent: QWidget, title: str) -> Path | None:
     dialog = _dialog(parent, title, f"{_TABLES};;All files (*)")
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+    return _answer(dialog)
+
+
+def ask_for_folder(parent: QWidget, title: str) -> Path | None:
+    dialog = _dialog(parent, title, "")
+    dialog.setFileMode(QFileDialog.FileMode.Directory)
+    return _answer(dialog)
+
+
+def ask_for_schema(parent: QWidget) -> Path | None:
+    dialog = _dialog(parent, "Load a schema", "Schemas (*.json);;All files (*)")
     dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
     return _answer(dialog)
 
