@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
@@ -30,9 +30,6 @@ def curator_badge() -> Note:
 class Pictured(QWidget):
     """Works its figure out off the interface thread, and only while it can be seen."""
 
-    drawn = Signal()
-    """The picture of what is on show is up, or has failed, or is not wanted while hidden."""
-
     def __init__(self, view: FigureView) -> None:
         super().__init__()
         self.view, self.badge = view, curator_badge()
@@ -41,12 +38,6 @@ class Pictured(QWidget):
         # The plot must hold still under a brush or a drag, while these sentences change.
         self.detail.setMinimumHeight(2 * self.fontMetrics().lineSpacing() + 2)
         self._lane, self._stale = Lane(self), True
-        self._lane.busy_changed.connect(self._announce)
-
-    @property
-    def drawing(self) -> bool:
-        """Whether a picture is still being worked out."""
-        return self._lane.busy
 
     def recipe(self, *, exporting: bool) -> Recipe:
         """Say how to make the figure. One for export holds nothing true of sensitive data."""
@@ -59,7 +50,6 @@ class Pictured(QWidget):
     def refresh(self) -> None:
         self._stale = not self.isVisible()
         if self._stale:
-            self._announce()
             return
         recipe, revealing = self.recipe(exporting=False), self.reveals()
         self._lane.start(
@@ -84,7 +74,3 @@ class Pictured(QWidget):
         super().showEvent(event)
         if self._stale:
             self.refresh()
-
-    def _announce(self) -> None:
-        if not self.drawing:
-            self.drawn.emit()
