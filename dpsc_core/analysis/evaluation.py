@@ -30,7 +30,8 @@ def true_error(outcome: Result | Release | Hypothesis, data: Dataset) -> float:
         complete = complete_rows(data)
         return 1 - agreement(rule, complete) / complete.rows if complete.rows else 0.0
     table = outcome.to_dataset(None if outcome.rows == data.rows else data.rows)
-    if find_method("sanitize", outcome.method).queries == "points":
+    queries = outcome.parameters.get("queries", find_method("sanitize", outcome.method).queries)
+    if queries == "points":
         gaps = _point_gaps(data, table)
     else:
         gaps = _box_gaps(data, table) if len(data.columns) > 1 else _threshold_gaps(data, table)

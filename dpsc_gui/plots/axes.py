@@ -58,7 +58,7 @@ class Axes(QGraphicsItem):
         if chart is None:
             return
         painter.setFont(self._font)
-        if chart.marks:
+        if chart.marks and not chart.bare:
             self._paint_x(painter, chart.x)
             self._paint_y(painter, chart.y)
             painter.setPen(pen("line"))

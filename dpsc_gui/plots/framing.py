@@ -28,7 +28,7 @@ def frame(
     """Frame the bulk of `rows`, given as keys with counts, and the `marked` keys near them."""
     rows = [(keys, counts) for keys, counts in rows if len(keys)]
     marked = key_array(domain, marked).tolist()
-    if domain.kind == "text":
+    if domain.kind in ("text", "category"):
         return _text_scale(name, domain, rows, marked)
     if domain.size <= _SMALL_DOMAIN or not (rows or marked or domain.bits > 32):
         return key_scale(name, domain, 0, domain.size - 1)

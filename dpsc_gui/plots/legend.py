@@ -6,7 +6,7 @@ from pyqtgraph.graphicsItems.ScatterPlotItem import Symbols
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QFont, QFontMetricsF, QPainter, QTransform
 
-from dpsc_gui.plots.marks import Band, Boxes, Chart, Cloud, Curve, Density, Dots
+from dpsc_gui.plots.marks import Band, Boxes, Chart, Cloud, Curve, Density, Dots, Texts
 from dpsc_gui.plots.shapes import pen
 from dpsc_gui.theme import colour
 
@@ -29,7 +29,7 @@ def lay_out(chart: Chart, font: QFont, width: float) -> list[Entry]:
     items: list[tuple[str, Named | None]] = [(chart.title, None)] if chart.title else []
     for mark in chart.marks:
         parts = mark.clouds if isinstance(mark, Density) else (mark,)
-        items += [(part.name, part) for part in parts if part.name]
+        items += [(part.name, part) for part in parts if part.name and not isinstance(part, Texts)]
     entries, x, line = [], 0.0, 0
     for text, named in items:
         metrics, swatch = QFontMetricsF(_font(font, named)), _SWATCH if named else 0

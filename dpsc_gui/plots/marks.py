@@ -59,6 +59,19 @@ class Boxes:
 
 
 @dataclass(frozen=True, eq=False)
+class Texts:
+    """Short plain texts that each start at a point. They have no entry in the legend."""
+
+    role: str
+    name: str
+    x: Floats
+    y: Floats
+    texts: Sequence[str]
+    angles: Floats | None = None
+    """The direction that each runs in, in degrees anticlockwise. None is to the right."""
+
+
+@dataclass(frozen=True, eq=False)
 class Cloud:
     """Too many points to draw, with their counts."""
 
@@ -93,7 +106,7 @@ class Grip:
     at: float
 
 
-Mark = Dots | Curve | Band | Boxes | Density
+Mark = Dots | Curve | Band | Boxes | Texts | Density
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,6 +124,8 @@ class Chart:
     """Shown in the middle of a chart that has nothing else to show."""
     tall: bool = False
     """Whether y pans and zooms too."""
+    bare: bool = False
+    """Whether to leave out the grid, the ticks and the border."""
 
 
 @dataclass(frozen=True, eq=False)

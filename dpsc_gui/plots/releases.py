@@ -24,7 +24,7 @@ def column_figure(scene: Scene, release: dpsc.Release, at: int, x: KeyScale) -> 
     released, *true = (counted(*each, edges) for each in rows)
     y = count_scale(released, *true)
     marks: list[Mark] = [bars("true", "true", edges, y.place(each), 0.55) for each in true]
-    points = _answers_points(release) or x.domain.kind == "text"
+    points = _answers_points(release) or x.domain.kind in ("text", "category")
     if not true:
         marks.append(bars("released", "sanitized", edges, y.place(released)))
     elif points:
@@ -77,6 +77,8 @@ def plane_chart(
 
 
 def _answers_points(release: dpsc.Release) -> bool:
+    if release.parameters.get("queries") == "thresholds":
+        return False
     offered = dpsc.methods("sanitize")
     return any(each.name == release.method and each.queries == "points" for each in offered)
 

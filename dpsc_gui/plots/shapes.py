@@ -7,7 +7,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen, QPolygonF
 from PySide6.QtWidgets import QGraphicsItem, QStyleOptionGraphicsItem, QWidget
 
-from dpsc_gui.plots.marks import Band, Boxes, Curve, Mark
+from dpsc_gui.plots.marks import Band, Boxes, Curve, Mark, Texts
 from dpsc_gui.plots.scales import Floats
 from dpsc_gui.theme import colour
 
@@ -17,6 +17,7 @@ _DASHES = (
     Qt.PenStyle.DotLine,
     Qt.PenStyle.DashDotLine,
 )
+_LONGEST_TEXT = 110
 Ranges = Sequence[Sequence[float]]
 
 
@@ -50,6 +51,8 @@ class Shapes(QGraphicsItem):
                 self._boxes(painter, mark)
             elif isinstance(mark, Curve):
                 self._curve(painter, mark)
+            elif isinstance(mark, Texts):
+                self._texts(painter, mark)
             elif isinstance(mark, Band):
                 x, y = np.append(mark.x, mark.x[::-1]), np.append(mark.low, mark.high[::-1])
                 painter.setPen(Qt.PenStyle.NoPen)
@@ -76,6 +79,20 @@ class Shapes(QGraphicsItem):
             painter.setPen(stroke)
             x, y = self._pixels(curve.x, curve.y, 20_000)
             painter.drawLines(list(map(QLineF, x, y, x[1:], y[1:])))
+
+    def _texts(self, painter: QPainter, mark: Texts) -> None:
+        metrics = painter.fontMetrics()
+        angles = np.zeros(len(mark.x)) if mark.angles is None else mark.angles % 360
+        painter.setPen(colour(mark.role))
+        for at, whole, angle in zip(self._points(mark.x, mark.y), mark.texts, angles, strict=True):
+            text = metrics.elidedText(whole, Qt.TextElideMode.ElideRight, _LONGEST_TEXT)
+            flipped = bool(90 < angle < 270)
+            painter.save()
+            painter.translate(at)
+            painter.rotate(180 * flipped - angle)
+            start = -metrics.horizontalAdvance(text) * flipped
+            painter.drawText(QPointF(start, 0.3 * metrics.height()), text)
+            painter.restore()
 
     def _boxes(self, painter: QPainter, boxes: Boxes) -> None:
         left, bottom = self._pixels(boxes.left, boxes.bottom, 4)

@@ -72,8 +72,8 @@ class FigureView(pg.GraphicsView):  # type: ignore[misc]
         lefts, tops, bottoms = [0.0] * columns, [0.0] * rows, [0.0] * rows
         for (row, column), (chart, pane) in cells.items():
             under, beside = cells.get((row + 1, column)), cells.get((row, column - 1))
-            pane.axes.label_x = not (under and under[0].x is chart.x)
-            pane.axes.label_y = not (beside and beside[0].y is chart.y)
+            pane.axes.label_x = not (chart.bare or (under and under[0].x is chart.x))
+            pane.axes.label_y = not (chart.bare or (beside and beside[0].y is chart.y))
             if pane.axes.label_y:
                 lefts[column] = max(lefts[column], pane.axes.left_margin(chart.y))
         width = max((area.width() - sum(lefts) - _GAP * (columns - 1)) / columns, 10)
