@@ -32,6 +32,7 @@ _OTHER_LEDGER = (
 
 class Opener(QObject):
     tab_wanted = Signal(str)
+    example_opened = Signal(str)
 
     def __init__(self, window: QWidget, session: Session, experiments: Experiments) -> None:
         super().__init__(window)
@@ -84,6 +85,7 @@ class Opener(QObject):
             session.run_example()
             session.said.emit("news", f"{example.title}. {example.notice}")
             self.tab_wanted.emit(example.tab)
+            self.example_opened.emit(name)
             if example.plan:
                 self._experiments.configure(example.plan)
                 self._experiments.start()

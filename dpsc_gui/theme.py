@@ -51,6 +51,8 @@ QTabBar::tab:selected {{ color: {ink}; background: {paper}; border-color: {line}
 QTabBar::tab:focus {{ background: {tint}; }}
 QCheckBox::indicator:unchecked, QAbstractItemView::indicator:unchecked {{ background: {paper};
     border: 1px solid {disabled}; width: 12px; height: 12px; }}
+QToolButton[role="link"] {{ color: {accent}; border: 1px solid transparent; }}
+QToolButton[role="link"]:hover, QToolButton[role="link"]:focus {{ border-color: {accent}; }}
 QToolButton:checked {{ background: {tint}; border: 1px solid {accent}; border-radius: 3px; }}
 """
 

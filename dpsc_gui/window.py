@@ -1,9 +1,17 @@
 """The main window: it lays the panels out and joins them to the session."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QEvent, QMimeData, Qt
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon
+from PySide6.QtGui import (
+    QCloseEvent,
+    QDragEnterEvent,
+    QDropEvent,
+    QGuiApplication,
+    QIcon,
+    QResizeEvent,
+)
 from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QTabWidget
 
 from dpsc_gui.collector import Collector
@@ -17,18 +25,24 @@ from dpsc_gui.panels.data import DataPanel
 from dpsc_gui.panels.experiment import ExperimentPanel, PlanPanel
 from dpsc_gui.panels.method import MethodPanel
 from dpsc_gui.panels.pictured import Pictured
+from dpsc_gui.panels.publish import PublishBar
 from dpsc_gui.panels.result import ResultPanel
 from dpsc_gui.panels.steps import StepsPanel
 from dpsc_gui.panels.table import TablePanel
 from dpsc_gui.plots.view import FigureView
 from dpsc_gui.state import preferences
-from dpsc_gui.state.examples import RESOURCES
+from dpsc_gui.state.examples import EXAMPLES, RESOURCES
 from dpsc_gui.state.experiments import Experiments
-from dpsc_gui.state.jobs import close_all
+from dpsc_gui.state.jobs import Lane, all_idle, close_all
 from dpsc_gui.state.session import Session
 from dpsc_gui.theme import apply_theme
 
 TITLE = "DPSC Explorer"
+
+_LEAST_WIDTH = 640
+"""Half of the smallest screen that the window is made for."""
+_THREE_ABREAST = 960
+"""Below this width, the data and the method share one side."""
 
 
 class MainWindow(QMainWindow):
@@ -45,6 +59,11 @@ class MainWindow(QMainWindow):
         self.experiment, self.table = ExperimentPanel(self.experiments), TablePanel(session)
         self.method, self.plan = MethodPanel(session), PlanPanel(self.experiments)
         self.budget, self._side = BudgetPanel(session, self.exports), QStackedWidget()
+        self.publish = PublishBar(session, self.exports.entries)
+        self._parts, self._shared = (
+            QSplitter(childrenCollapsible=False, handleWidth=8),
+            QTabWidget(),
+        )
         self._lay_out()
         self._connect()
         build_menus(self.menuBar(), self)
@@ -97,7 +116,13 @@ class MainWindow(QMainWindow):
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
         if event.type() == QEvent.Type.ActivationChange and self.isActiveWindow():
-            self.session.refresh_account()
+            self.session.books.refresh()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        narrow = event.size().width() < _THREE_ABREAST
+        if narrow != bool(self._shared.count()):
+            self._arrange(narrow=narrow)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if _dropped_file(event.mimeData()):
@@ -114,20 +139,39 @@ class MainWindow(QMainWindow):
         tabs = (self.result, self.steps, self.experiment, self.table)
         for tab, title in zip(tabs, ("Result", "Steps", "Experiment", "Table"), strict=True):
             self.tabs.addTab(tab, title)
+        self.method.add_footer(self.publish)
         self._side.addWidget(self.method)
         self._side.addWidget(self.plan)
         middle = column(self.banner, self.tabs)
         middle.setStretch(1, 1)
-        parts = QSplitter(childrenCollapsible=False, handleWidth=8)
-        for part, least in ((self.data, 225), (holder(middle), 480), (self._side, 245)):
-            part.setMinimumWidth(least)
-            parts.addWidget(part)
-        parts.setStretchFactor(1, 1)
-        parts.setSizes([240, 748, 260])
-        layout = column(parts, self.budget)
+        self.data.setMinimumWidth(225)
+        self._side.setMinimumWidth(245)
+        self._shared.setDocumentMode(True)
+        self._parts.addWidget(centre := holder(middle))
+        self._parts.addWidget(self._shared)
+        self._parts.setStretchFactor(0, 1)
+        centre.setMinimumWidth(360)
+        self._arrange(narrow=False)
+        layout = column(self._parts, self.budget)
         layout.setContentsMargins(8, 4, 8, 8)
         layout.setSpacing(8)
         self.setCentralWidget(holder(layout))
+        self.setMinimumWidth(_LEAST_WIDTH)
+
+    def _arrange(self, *, narrow: bool) -> None:
+        if narrow:
+            self._shared.addTab(self.data, "Data")
+            self._shared.addTab(self._side, "Method")
+            self._shared.setCurrentWidget(self._side)
+        else:
+            self._shared.clear()
+            self._parts.insertWidget(0, self.data)
+            self._parts.insertWidget(2, self._side)
+            self.data.show()
+            self._side.show()
+        self._shared.setVisible(narrow)
+        self.budget.set_narrow(narrow)
+        self._parts.setSizes([self.width() - 280, 256] if narrow else [240, 728, 280, 0])
 
     def _connect(self) -> None:
         session, opener, canvas, brushes = (
@@ -146,10 +190,29 @@ class MainWindow(QMainWindow):
         canvas.dabbed.connect(brushes.dab)
         canvas.stroke_ended.connect(brushes.end)
         session.said.connect(self.banner.say)
+        session.withdrawn.connect(self.banner.withdraw)
+        opener.example_opened.connect(self._offer_next)
+        session.finished.connect(self._await_picture)
         session.replaced.connect(self._data_replaced)
         self.method.run.pressed.connect(self.banner.clear_problem)
         self.tabs.currentChanged.connect(self._tab_changed)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._system_theme_changed)
+
+    def _offer_next(self, name: str) -> None:
+        names = list(EXAMPLES)
+        for following in names[names.index(name) + 1 :][:1]:
+            opening = partial(self.opener.open_example, following)
+            self.banner.offer("Next", f"Open “{EXAMPLES[following].title}”.", opening)
+
+    def _await_picture(self) -> None:
+        """Keep the run going, to the eye, until the open tab has worked its picture out."""
+        for lane in self.tabs.findChildren(Lane):
+            lane.busy_changed.connect(self._check_picture, Qt.ConnectionType.UniqueConnection)
+        self.session.set_drawing(not all_idle(self.tabs.currentWidget()))
+
+    def _check_picture(self) -> None:
+        if self.session.drawing and all_idle(self.tabs.currentWidget()):
+            self.session.set_drawing(False)
 
     def _data_replaced(self) -> None:
         self.banner.clear()
@@ -159,6 +222,7 @@ class MainWindow(QMainWindow):
     def _tab_changed(self) -> None:
         planning = self.tabs.currentWidget() is self.experiment
         self._side.setCurrentWidget(self.plan if planning else self.method)
+        self._check_picture()
 
     def _system_theme_changed(self) -> None:
         self._recolour(preferences.theme())

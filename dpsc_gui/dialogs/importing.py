@@ -14,13 +14,13 @@ from PySide6.QtWidgets import (
 import dpsc_core as dpsc
 from dpsc_gui.dialogs.reading import ReadingOptions
 from dpsc_gui.dialogs.sheet import Sheet
-from dpsc_gui.panels.columns import ColumnList, LabelChooser
+from dpsc_gui.panels.columns import ColumnList, Entry, LabelChooser
 from dpsc_gui.panels.controls import Note, choice, column, fill, holder, row, tip
 from dpsc_gui.panels.grid import Grid, Index
 from dpsc_gui.state.account import Account
 from dpsc_gui.state.opening import Opened, open_source
 from dpsc_gui.state.session import Session
-from dpsc_gui.state.sources import FileSource, first_column
+from dpsc_gui.state.sources import FileSource, readable_columns
 from dpsc_gui.state.wording import counted, reworded
 
 _SUGGESTED = " (suggested)"
@@ -100,7 +100,12 @@ class ImportDialog(Sheet):
         side = holder(column(self.labels, self.public, hint, None))
         side.setFixedWidth(230)
         self.lay_out(
-            self.reading, row(self.columns, side), self.summary, self.preview, self.notices
+            self.reading,
+            self.columns.bar,
+            row(self.columns, side),
+            self.summary,
+            self.preview,
+            self.notices,
         )
         for at, width in enumerate((170, 140, 70)):
             self.columns.setColumnWidth(at, width)
@@ -133,7 +138,8 @@ class ImportDialog(Sheet):
             for each in inspection.columns
         ]
         self.columns.show_columns(
-            rows, [n for n in wanted if n in names] or first_column(inspection)
+            list(map(Entry, rows)),
+            [n for n in wanted if n in names] or readable_columns(inspection),
         )
         self.labels.show_label(inspection, *(label if label[0] in names else (None, None)))
         for box, option in ((self.count, "count"), (self.person, "person")):

@@ -31,5 +31,5 @@ class LimitDialog(Sheet):
         except dpsc.InputError as error:
             self.complain(error)
         else:
-            self._session.set_limit(limit)
+            self._session.books.set_limit(limit)
             self.accept()

@@ -1,5 +1,7 @@
 """The dialogs that only tell or ask."""
 
+from collections.abc import Sequence
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMessageBox, QWidget
 
@@ -9,7 +11,7 @@ _SHORTCUTS = (
     ("Ctrl+O, Ctrl+G, Ctrl+S", "Open, generate, save the workspace"),
     ("Ctrl+R, Esc", "Run, cancel"),
     ("Ctrl+E", "Export"),
-    ("Ctrl+1 to Ctrl+4", "Result, Steps, Experiment, Table"),
+    ("Ctrl+1 to Ctrl+5", "Result, Steps, Experiment, Table, Neighbours"),
     ("Alt+Left, Alt+Right", "Previous step, next step"),
     ("P, N, E", "Positive brush, negative brush, eraser"),
     ("Arrows, +, −, Home", "In a plot: pan, zoom, go back"),
@@ -28,6 +30,22 @@ def ask_about_unsaved(parent: QWidget, what: str, *, can_save: bool) -> str:
     answer = kinds(box.exec())
     box.deleteLater()
     return {kinds.Save: "save", kinds.Discard: "discard"}.get(answer, "cancel")
+
+
+def ask_before_spending(parent: QWidget, price: str, doubts: Sequence[str]) -> bool:
+    """Tell whether the user wants the run in spite of `doubts`. Enter and Esc both say no."""
+    box = QMessageBox(parent)
+    box.setIcon(QMessageBox.Icon.Warning)
+    box.setWindowTitle("Before you spend")
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText("\n\n".join([*doubts, f"The run costs {price}, which cannot be taken back."]))
+    back = box.addButton("Go &back", QMessageBox.ButtonRole.RejectRole)
+    spend = box.addButton("&Spend it anyway", QMessageBox.ButtonRole.DestructiveRole)
+    box.setDefaultButton(back)
+    box.setEscapeButton(back)
+    box.exec()
+    box.deleteLater()
+    return box.clickedButton() is spend
 
 
 def show_shortcuts(parent: QWidget) -> None:

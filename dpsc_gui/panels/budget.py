@@ -32,7 +32,7 @@ class BudgetPanel(QWidget):
         self.limit = button("Limit…", self._edit_limit, "Set the most that may be spent.")
         self.ledger, self.export = QPushButton("Ledger"), QPushButton("Export")
         self.ledger.setMenu(menu := QMenu(self.ledger))
-        menu.addAction("Use this file's own ledger", lambda: session.choose_ledger(None))
+        menu.addAction("Use this file's own ledger", lambda: session.books.choose_ledger(None))
         menu.addAction("Use another ledger…", self._choose_ledger)
         self.plan = button("Plan runs…", self._plan, "What many runs would cost together.")
         self.export.setMenu(export)
@@ -42,6 +42,10 @@ class BudgetPanel(QWidget):
         session.history_changed.connect(self._show_history)
         session.preview_changed.connect(self._show_gauges)
         session.shown_changed.connect(self._show_selection)
+
+    def set_narrow(self, narrow: bool) -> None:
+        """Make room for the history in a narrow window."""
+        self.plot.setVisible(not narrow)
 
     def _lay_out(self) -> None:
         gauges = holder(column(Note("BUDGET", "heading"), *self.gauges, self.status, None))
@@ -130,7 +134,7 @@ class BudgetPanel(QWidget):
 
     def _choose_ledger(self) -> None:
         if path := paths.ask_for_ledger(self):
-            self._session.choose_ledger(path)
+            self._session.books.choose_ledger(path)
 
     def _plan(self) -> None:
         preview = self._session.preview

@@ -1,33 +1,61 @@
 """Choose a table's columns, and its label."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QComboBox, QTreeWidget, QTreeWidgetItem, QWidget
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import (
+    QApplication,
+    QComboBox,
+    QLabel,
+    QStyle,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QWidget,
+)
 
 import dpsc_core as dpsc
-from dpsc_gui.panels.controls import choice, fill, form, tip
+from dpsc_gui.panels.controls import button, choice, fill, form, holder, row, tip
 from dpsc_gui.state.sources import usual_positive
 
 _ON, _OFF = Qt.CheckState.Checked, Qt.CheckState.Unchecked
 
 
+class Entry(NamedTuple):
+    """A column's line in a list."""
+
+    texts: Sequence[str]
+    """Its name comes first."""
+    flag: str = ""
+    """Why it needs a look, if it does."""
+    free: bool = True
+    """False if it cannot be ticked, being the label, the count or the person."""
+
+
 class ColumnList(QTreeWidget):
-    """A click on a name takes that column alone, and its tick box adds or removes it."""
+    """Only a tick box, `all` and `only` change what is chosen. A click elsewhere just points."""
 
     picked = Signal()
+    pointed = Signal(str)
 
     def __init__(self, header: Sequence[str]) -> None:
         super().__init__()
-        self._ticked = False
+        self._entries: Sequence[Entry] = ()
         self.setHeaderLabels(list(header))
         self.setAccessibleName("Columns")
         self.setRootIsDecorated(False)
         self.setUniformRowHeights(True)
-        self.setSelectionMode(QTreeWidget.SelectionMode.NoSelection)
-        self.itemPressed.connect(self._pressed)
+        self.all = button("All", self._take_all, "Take every column.")
+        self.only = button("Only this", self._take_only, "Take the highlighted column alone.")
+        self.tally = QLabel()
+        self.tally.setProperty("role", "faint")
+        for each in (self.all, self.only):
+            each.setFixedWidth(each.fontMetrics().horizontalAdvance(each.text()) + 20)
+        self.bar = holder(row(self.tally, None, self.all, self.only))
+        """The buttons, for the owner to place."""
         self.itemChanged.connect(self._changed)
-        self.itemClicked.connect(self._clicked)
+        self.itemSelectionChanged.connect(self._pointed)
 
     @property
     def items(self) -> list[QTreeWidgetItem]:
@@ -38,41 +66,81 @@ class ColumnList(QTreeWidget):
     def chosen(self) -> list[str]:
         return [item.text(0) for item in self.items if item.checkState(0) == _ON]
 
-    def show_columns(self, rows: Sequence[Sequence[str]], chosen: Sequence[str]) -> None:
-        """Show a row of texts for each column, its name first."""
+    @property
+    def current(self) -> str | None:
+        """The column that is highlighted."""
+        return next((item.text(0) for item in self.selectedItems()), None)
+
+    def show_columns(self, entries: Sequence[Entry], chosen: Collection[str]) -> None:
         self.blockSignals(True)
-        if [item.text(0) for item in self.items] != [texts[0] for texts in rows]:
+        old: Sequence[Entry | None] = self._entries
+        if [each.texts[0] for each in self._entries] != [each.texts[0] for each in entries]:
             self.clear()
-            self.addTopLevelItems([QTreeWidgetItem() for _ in rows])
-        for item, texts in zip(self.items, rows, strict=True):
-            for at, text in enumerate(texts):
-                item.setText(at, text)
-                item.setToolTip(at, tip(text[:400]))
+            self.addTopLevelItems([QTreeWidgetItem() for _ in entries])
+            old = [None] * len(entries)
+        self._entries = entries
+        for item, entry, before in zip(self.items, entries, old, strict=True):
+            if entry != before:
+                _describe(item, entry)
         self.blockSignals(False)
         self.choose(chosen)
 
-    def choose(self, names: Sequence[str]) -> None:
+    def choose(self, names: Collection[str]) -> None:
+        wanted = set(names) & set(self._free)
         self.blockSignals(True)
         for item in self.items:
-            item.setCheckState(0, _ON if item.text(0) in names else _OFF)
+            item.setCheckState(0, _ON if item.text(0) in wanted else _OFF)
         self.blockSignals(False)
+        self._count()
 
-    def _pressed(self) -> None:
-        self._ticked = False
+    def point_at(self, name: str) -> None:
+        for item in self.items:
+            if item.text(0) == name:
+                self.setCurrentItem(item)
 
-    def _changed(self, item: QTreeWidgetItem, at: int) -> None:
-        if at == 0:
-            self._ticked = True
-            if self.chosen:
-                self.picked.emit()
-            else:
-                self.choose([item.text(0)])
+    @property
+    def _free(self) -> list[str]:
+        return [each.texts[0] for each in self._entries if each.free]
 
-    def _clicked(self, item: QTreeWidgetItem, at: int) -> None:
-        editable = self.itemDelegateForColumn(at) is not None
-        if not self._ticked and not editable and self.chosen != [item.text(0)]:
-            self.choose([item.text(0)])
+    def _count(self) -> None:
+        chosen, free, current = self.chosen, self._free, self.current
+        self.tally.setText(f"{len(chosen)} of {len(free)}")
+        self.all.setEnabled(len(chosen) < len(free))
+        self.only.setEnabled(current in free and chosen != [current])
+
+    def _take_all(self) -> None:
+        self.choose(self._free)
+        self.picked.emit()
+
+    def _take_only(self) -> None:
+        if self.current is not None:
+            self.choose([self.current])
             self.picked.emit()
+
+    def _changed(self, item: QTreeWidgetItem) -> None:
+        if self.chosen:
+            self._count()
+            self.picked.emit()
+        else:  # the last column stays
+            self.choose([item.text(0)])
+
+    def _pointed(self) -> None:
+        self._count()
+        if self.current is not None:
+            self.pointed.emit(self.current)
+
+
+def _describe(item: QTreeWidgetItem, entry: Entry) -> None:
+    for at, text in enumerate(entry.texts):
+        item.setText(at, text)
+        item.setToolTip(at, tip(f"{text[:400]}. {entry.flag}" if entry.flag else text[:400]))
+    item.setIcon(1, _flag() if entry.flag else QIcon())
+    tickable = Qt.ItemFlag.ItemIsUserCheckable
+    item.setFlags(item.flags() | tickable if entry.free else item.flags() & ~tickable)
+
+
+def _flag() -> QIcon:
+    return QApplication.style().standardIcon(QStyle.StandardPixmap.SP_MessageBoxWarning)
 
 
 class LabelChooser(QWidget):

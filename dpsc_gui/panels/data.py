@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QHeaderView, QMenu, QPushButton, QWidget
 
 from dpsc_gui.panels.activity import Activity
 from dpsc_gui.panels.brushes import Brushes
-from dpsc_gui.panels.columns import ColumnList, LabelChooser
+from dpsc_gui.panels.columns import ColumnList, Entry, LabelChooser
 from dpsc_gui.panels.controls import Note, button, column, row, scrolled
 from dpsc_gui.state.session import Session
 from dpsc_gui.state.sources import FileSource, GeneratedSource, ReleaseSource, with_columns
@@ -39,15 +39,24 @@ class DataPanel(QWidget):
         self.columns.setColumnWidth(1, 64)
         self.options = button("Import options…", self.options_asked.emit)
         self.activity = Activity(session.loading)
-        body = column(self.title, self.status, self.facts, self.brushes, self.columns, self.labels)
+        body = column(
+            self.title,
+            self.status,
+            self.facts,
+            self.brushes,
+            self.columns.bar,
+            self.columns,
+            self.labels,
+        )
         body.setStretchFactor(self.columns, 1000)
         body.addLayout(column(self.options, self.notices))
         body.addStretch(1)
         buttons = row(self.open, self.generate, self.draw)
         self.setLayout(column(Note("DATA", "heading"), buttons, self.activity, scrolled(body)))
-        for part in (self.columns, self.labels, self.options):
+        for part in (self.columns.bar, self.columns, self.labels, self.options):
             part.hide()
         self.columns.picked.connect(self._picked)
+        self.columns.pointed.connect(session.column_wanted)
         self.labels.picked.connect(self._picked)
         session.replaced.connect(self.labels.label.clear)
         session.data_changed.connect(self._refresh)
@@ -71,7 +80,10 @@ class DataPanel(QWidget):
                 self.labels.show_label(inspection, given.get("label"), given.get("positive"))
         if data and kinds:
             kinds |= dict(zip(data.names, map(str, data.domains), strict=True))
-        self.columns.show_columns(list(kinds.items()), data.names if data else ())
+        aside = source.set_aside if isinstance(source, FileSource) else {}
+        entries = [Entry((n, aside.get(n, kind)), free=n not in aside) for n, kind in kinds.items()]
+        self.columns.show_columns(entries, data.names if data else ())
+        self.columns.bar.setVisible(bool(kinds))
         self.columns.setVisible(bool(kinds))
         self.labels.setVisible(inspection is not None)
         self.options.setVisible(isinstance(source, FileSource))
@@ -83,9 +95,10 @@ class DataPanel(QWidget):
         source = with_columns(old, names)
         if isinstance(source, FileSource):
             label, positive = self.labels.chosen
-            if label in names and label == source.options.get("label"):
-                label = positive = None  # the label's own column was clicked
-            elif label in names:
+            former = source.options.get("label")
+            if former not in (None, label) and not self.columns.all.isEnabled():  # it stays "all"
+                names = [i.text(0) for i in self.columns.items if i.text(0) in (*names, former)]
+            if label in names:
                 others = [item.text(0) for item in self.columns.items if item.text(0) != label]
                 names = [name for name in names if name != label] or others[:1]
             source = source.with_options(columns=names, label=label, positive=positive)

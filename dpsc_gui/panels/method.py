@@ -1,24 +1,23 @@
 """The right panel: the method, its budget, what to expect, and Run."""
 
-import math
 from dataclasses import replace
 from typing import Any
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QMouseEvent
-from PySide6.QtWidgets import QCheckBox, QPushButton, QSlider, QToolButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QPushButton, QToolButton, QWidget
 
 import dpsc_core as dpsc
+from dpsc_gui.dialogs import questions
 from dpsc_gui.panels import controls
 from dpsc_gui.panels.activity import Activity
-from dpsc_gui.panels.controls import Note, choice, column, field, form, row, set_text
+from dpsc_gui.panels.controls import Note, choice, column, field, form, set_text, tip
+from dpsc_gui.panels.forecast import ForecastView
 from dpsc_gui.panels.parameters import ParameterForm
+from dpsc_gui.panels.privacy import PrivacyChooser
 from dpsc_gui.state.runs import REPEATS
 from dpsc_gui.state.session import Session
-from dpsc_gui.state.wording import amount, cost, sorted_notes
+from dpsc_gui.state.wording import amount, cost
 
-_NOTCHES = 20
-"""The slider's notches for each factor of ten."""
 _SEED = dpsc.Parameter("seed", "whole", "none", "Makes a run repeatable, and so not private.")
 _TASKS = {"sanitize": "Sanitize", "list": "Choose from a list"}
 
@@ -38,14 +37,9 @@ class MethodPanel(QWidget):
         super().__init__()
         self._session = session
         self.task, self.method = choice(task_items()), choice()
-        self.summary, self.expectation = Note(role="faint"), Note(most=500)
-        self.warnings, self.remarks = Note(role="caution"), Note(role="faint", most=500)
-        self.epsilon = field(hint="The privacy loss. Smaller is more private and less accurate.")
-        self.epsilon.setFixedWidth(58)
-        self.epsilon.setAccessibleName("ε")
-        self.slider = QSlider(Qt.Orientation.Horizontal)
-        self.slider.setRange(-3 * _NOTCHES, _NOTCHES)
-        self.slider.setAccessibleName("ε, on a logarithmic scale")
+        self.summary = Note(role="faint")
+        self.privacy, self.forecast = PrivacyChooser(session), ForecastView(session)
+        self.epsilon, self.slider = self.privacy.epsilon, self.privacy.slider
         self.delta = field(hint="The chance that the bound on ε fails. Pure methods spend none.")
         self.keep_label = QCheckBox("Release the label too")
         self.required, self.optional = ParameterForm(), ParameterForm()
@@ -58,36 +52,33 @@ class MethodPanel(QWidget):
         self._lay_out()
         self._connect()
 
+    def add_footer(self, footer: QWidget) -> None:
+        """Put a widget below Run."""
+        self._column.addWidget(footer)
+
     def _lay_out(self) -> None:
-        self.optional.hide()
+        self._extras = controls.holder(column(form(("δ", self.delta)), self.optional))
+        self._extras.hide()
+        self.activity.doing.show()
         body = column(
             form(("Task", self.task), ("Method", self.method)),
-            self.summary,
-            form(("ε", row(self.epsilon, self.slider)), ("δ", self.delta)),
-            *(self.keep_label, self.required, self.more, self.optional),
-            *(
-                Note("WHAT TO EXPECT", "heading"),
-                self.expectation,
-                self.warnings,
-                self.remarks,
-                None,
-            ),
+            *(self.summary, self.keep_label, self.required, self.more, self._extras),
+            *(self.privacy, self.forecast, None),
         )
         parts = (controls.scrolled(body), self.activity, self.run, self.run_many)
-        self.setLayout(column(Note("METHOD", "heading"), *parts))
+        self._column = column(Note("METHOD", "heading"), *parts)
+        self.setLayout(self._column)
 
     def _connect(self) -> None:
         session = self._session
         self.task.activated.connect(self._task_picked)
         self.method.activated.connect(self._method_picked)
-        self.epsilon.textEdited.connect(lambda text: self._change(epsilon=text))
         self.delta.textEdited.connect(lambda text: self._change(delta=text))
         self.keep_label.clicked.connect(lambda on: self._change(keep_label=on))
-        self.slider.valueChanged.connect(self._slid)
         self.required.edited.connect(self._option_edited)
         self.optional.edited.connect(self._option_edited)
         self.more.clicked.connect(self._toggle_extras)
-        self.run.clicked.connect(session.run)
+        self.run.clicked.connect(lambda: session.when_previewed(self._run))
         session.settings_changed.connect(self._show_settings)
         session.preview_changed.connect(self._show_preview)
         for signal in (session.history_changed, session.readiness_changed):
@@ -109,22 +100,28 @@ class MethodPanel(QWidget):
         else:
             self._change(options={**self._session.settings.options, name: text})
 
-    def _slid(self, notch: int) -> None:
-        self._change(epsilon=amount(float(f"{10 ** (notch / _NOTCHES):.2g}")))
-        self._session.run_live()
+    def _run(self) -> None:
+        session, preview = self._session, self._session.preview
+        if preview is None or not session.can_run:
+            return
+        doubts, asked = session.doubts, (session.opened, session.settings)
+        if doubts and not questions.ask_before_spending(self, cost(preview.cost), doubts):
+            return
+        if session.opened is asked[0] and session.settings == asked[1]:
+            session.run()
+        if session.spending:
+            self.activity.show()
 
     def _toggle_extras(self) -> None:
-        self.optional.setVisible(self.optional.isHidden())
-        self.more.setText("▸ More options" if self.optional.isHidden() else "▾ More options")
+        self._extras.setVisible(self._extras.isHidden())
+        self.more.setText("▸ More options" if self._extras.isHidden() else "▾ More options")
 
     def _show_settings(self) -> None:
         session, settings, data = self._session, self._session.settings, self._session.opened.data
         controls.select(self.task, settings.task)
         names = [("default", None), *((m.name, m.name) for m in dpsc.methods(settings.task))]
         controls.fill(self.method, names, settings.method)
-        set_text(self.epsilon, settings.epsilon)
         set_text(self.delta, settings.delta)
-        self._move_slider(settings.epsilon)
         labelled = settings.task == "sanitize" and data is not None and data.labels is not None
         self.keep_label.setVisible(labelled and settings.entry.takes_label)
         self.keep_label.setChecked(settings.keep_label)
@@ -135,15 +132,6 @@ class MethodPanel(QWidget):
         self.run_many.setVisible(not session.sensitive and settings.task != "sanitize")
         self._show_preview()
 
-    def _move_slider(self, epsilon: str) -> None:
-        try:
-            notch = round(_NOTCHES * math.log10(float(epsilon)))
-        except (ValueError, OverflowError):
-            return
-        self.slider.blockSignals(True)
-        self.slider.setValue(notch)
-        self.slider.blockSignals(False)
-
     def _show_preview(self) -> None:
         session, preview, settings = self._session, self._session.preview, self._session.settings
         entry = (
@@ -152,22 +140,13 @@ class MethodPanel(QWidget):
         if settings.method is None:
             self.method.setItemText(0, f"default ({entry.name})")
         kind = {"pure": "Pure. ", "approximate": "Approximate. "}.get(entry.privacy, "")
-        self.summary.say(kind + entry.summary)
+        self.method.setToolTip(tip(kind + entry.summary))
+        unasked = settings.method is None and settings.task == "sanitize"
+        self.summary.say("" if unasked else kind + entry.summary)
         self.delta.setPlaceholderText(
             f"default: {amount(float(preview.cost.delta))}" if preview else ""
         )
-        if session.obstacle:
-            self.expectation.say(session.obstacle, "problem")
-        elif preview:
-            tone = "caution" if preview.likely_error is None else "news"
-            self.expectation.say(preview.expectation, tone)
-        else:
-            self.expectation.say(
-                "There are no rows yet." if not session.opened.data else "…", "faint"
-            )
-        weighty, routine = sorted_notes(preview.warnings if preview else ())
-        self.warnings.say("\n".join(weighty))
-        self.remarks.say("\n".join(routine))
+        self.activity.hold("Drawing the result" if session.drawing else "")
         price = (
             cost(preview.cost) if preview and session.previewed else f"ε {settings.epsilon[:10]}"
         )

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import dpsc_core as dpsc
 from dpsc_gui.state.account import Account, read_account
 from dpsc_gui.state.jobs import Progress
-from dpsc_gui.state.sources import FileSource, Source, first_column
+from dpsc_gui.state.sources import FileSource, Source, readable_columns
+
+_MOST_FOR_A_RULE = 2
 
 
 @dataclass(frozen=True)
@@ -18,6 +20,12 @@ class Opened:
     target: dpsc.Hypothesis | None = None
     inspection: dpsc.Inspection | None = None
 
+    @property
+    def many_columns(self) -> bool:
+        """Whether so many of a file's columns are in use that a label is not meant for a rule."""
+        width = len(self.data.names) if self.data and self.inspection else 0
+        return width > _MOST_FOR_A_RULE
+
 
 def open_source(
     source: Source, inspection: dpsc.Inspection | None, progress: Progress
@@ -28,7 +36,8 @@ def open_source(
     before = _stamp(source)
     inspection = inspection or source.inspect(progress)
     if "columns" not in source.options:
-        source = source.with_options(columns=first_column(inspection))
+        names = [name for name in readable_columns(inspection) if name not in source.set_aside]
+        source = source.with_options(columns=names)
     data = source.read(progress).data
     account = None
     if data is not None and data.sensitive:

@@ -76,4 +76,6 @@ def _run(
         if settings.task == "sanitize"
         else dpsc.learn(data, settings.task, progress=progress, **given)
     )
+    if isinstance(outcome, dpsc.Release) and not outcome.declined:
+        outcome.to_dataset()  # drawn once and kept, so that no view waits for it unseen
     return Record(outcome, opened.source, settings, datetime.now(UTC), None, data, scores)

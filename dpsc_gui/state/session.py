@@ -9,9 +9,10 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 
 import dpsc_core as dpsc
-from dpsc_gui.state import account as accounts
 from dpsc_gui.state import runs
 from dpsc_gui.state.account import Account
+from dpsc_gui.state.bookkeeper import Bookkeeper
+from dpsc_gui.state.history import History
 from dpsc_gui.state.jobs import Lane, Output, Progress
 from dpsc_gui.state.opening import Opened, open_source
 from dpsc_gui.state.records import Record
@@ -19,8 +20,7 @@ from dpsc_gui.state.settings import Settings
 from dpsc_gui.state.sources import DrawnSource, FileSource, GeneratedSource, Source, is_sensitive
 from dpsc_gui.state.wording import explain
 
-_RECORDS_WITH_DATA = 8
-_MOST_PRACTICE_RECORDS = 200
+_UNDER_WAY = "A run is under way. Wait for it, or cancel it, first."
 
 
 class Session(QObject):
@@ -38,28 +38,43 @@ class Session(QObject):
     history_changed = Signal()
     said = Signal(str, str)
     """A message, after its tone: `problem` or `news`."""
+    withdrawn = Signal(str)
+    """A message that no longer holds."""
+    finished = Signal()
+    """A run that was asked for, as against one made by a drag, is now on show."""
+    column_wanted = Signal(str)
+    """The user pointed at a column, by this name."""
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.opened = Opened(DrawnSource(1))
-        self.account: Account | None = None
+        self.books, self._history = Bookkeeper(self, self.complain), History()
         self.settings = Settings()
         self.preview: dpsc.Preview | None = None
         self.previewed = False
         """Whether `preview` and `refusal` are those of the present settings."""
         self.refusal = ""
-        self.records: list[Record] = []
         self.shown: Record | None = None
         self.repeats: tuple[dpsc.Hypothesis, ...] = ()
         self.curator_view = True
         self.inputs: set[Path] = set()
         """The files read and the ledgers charged, which no export may replace."""
-        self._paid: dict[Path, list[Record]] = {}
-        self.loading, self.running = Lane(self), Lane(self)
-        self._previewing, self._accounting, self._amending = Lane(self), Lane(self), Lane(self)
-        for lane in (self.loading, self.running, self._amending):
+        self.drawing = False
+        """Whether a finished run's picture has yet to appear."""
+        self.loading, self.running, self._previewing = Lane(self), Lane(self), Lane(self)
+        self._after_preview: Callable[[], None] | None = None
+        for lane in (self.loading, self.running, self.books.amending):
             lane.busy_changed.connect(self.readiness_changed)
-        self._amending.busy_changed.connect(self.refresh_account)  # a read may have crossed it
+        self.running.busy_changed.connect(self._running_changed)
+        self.books.changed.connect(self._accounted)
+
+    @property
+    def account(self) -> Account | None:
+        return self.books.account
+
+    @property
+    def records(self) -> list[Record]:
+        return self._history.records
 
     @property
     def sensitive(self) -> bool:
@@ -77,15 +92,24 @@ class Session(QObject):
         return (self.account.obstacle(cost) if self.account else "") or self.refusal
 
     @property
+    def doubts(self) -> list[str]:
+        """What the user should hear before this run is paid for."""
+        preview = self.preview
+        if preview is None or not self.sensitive or not preview.mostly_noise:
+            return []
+        return [preview.expectation, *preview.advice]
+
+    @property
     def can_run(self) -> bool:
-        waiting = self.running.busy or self.loading.busy or self._amending.busy
+        waiting = self.drawing or any(
+            lane.busy for lane in (self.running, self.loading, self.books.amending)
+        )
         return self.opened.data is not None and not self.obstacle and not waiting
 
     @property
     def unkept(self) -> list[Record]:
         """The results that were paid for, and have been neither exported nor saved."""
-        paid = (record for records in self._paid.values() for record in records)
-        return [record for record in paid if not record.kept and not record.outcome.declined]
+        return self._history.unkept
 
     def complain(self, error: BaseException) -> None:
         self.said.emit("news" if isinstance(error, dpsc.Cancelled) else "problem", explain(error))
@@ -93,7 +117,7 @@ class Session(QObject):
     def refuses_changes(self) -> bool:
         """Say so if changing the data now would throw away a run that is being paid for."""
         if self.spending:
-            self.said.emit("problem", "A run is under way. Wait for it, or cancel it, first.")
+            self.said.emit("problem", _UNDER_WAY)
         return self.spending
 
     def open(self, source: Source, then: Callable[[], None] | None = None) -> None:
@@ -152,15 +176,13 @@ class Session(QObject):
     def adopt(self, opened: Opened, account: Account | None) -> None:
         """Make `opened` the data, with a history of its own."""
         self.running.abandon()
-        self._accounting.abandon()
-        records = self._paid.setdefault(account.own.path, []) if account else []
-        for record in self.records if records is not self.records else ():
-            record.shed()
-        self.records = records
-        self.opened, self.account, self.shown, self.repeats = opened, account, None, ()
+        self.books.take(account)
+        self._history.turn_to(account.own.path if account else None)
+        self.opened, self.shown, self.repeats = opened, None, ()
         settings = Settings("sanitize")  # an ε tried out on other data must not be spent on this
         if opened.data is not None:
-            settings = settings.suited_to(opened.data, learn=True)
+            settings = settings.suited_to(opened.data, learn=not opened.many_columns)
+            settings = replace(settings, keep_label=opened.many_columns)
         elif isinstance(opened.source, DrawnSource):
             task = "threshold" if opened.source.dimensions == 1 else "rectangle"
             settings = settings.with_method(task, None)
@@ -173,6 +195,7 @@ class Session(QObject):
     def configure(self, settings: Settings) -> None:
         """Change the settings, and work out what they would cost and give."""
         self.settings, self.previewed, self.refusal, data = settings, False, "", self.opened.data
+        self._after_preview = None
         self.settings_changed.emit()
         if data is None:
             self._previewing.abandon()
@@ -183,6 +206,13 @@ class Session(QObject):
                 lambda preview: self._previewed(preview, ""),
                 lambda error: self._previewed(None, explain(error)),
             )
+
+    def when_previewed(self, then: Callable[[], None]) -> None:
+        """Call `then` once the settings have their forecast, unless they change first."""
+        if self.previewed:
+            then()
+        else:
+            self._after_preview = then
 
     def run(self) -> None:
         """Make the run that the settings describe, and charge it if the data is sensitive."""
@@ -212,11 +242,14 @@ class Session(QObject):
 
     def restore(self, records: list[Record], shown: Record | None) -> None:
         """Add a workspace's results to the history. No ledger is touched."""
-        known = {(each.entry, each.time): each for each in self.records}
-        self.records += [each for each in records if (each.entry, each.time) not in known]
+        shown = self._history.merge(records, shown)
         self.inputs.update(*(each.files for each in records))
         self.history_changed.emit()
-        self.show(known.get((shown.entry, shown.time), shown) if shown else None)
+        self.show(shown)
+
+    def set_drawing(self, drawing: bool) -> None:
+        self.drawing = drawing
+        self.readiness_changed.emit()
 
     def set_curator_view(self, visible: bool) -> None:
         self.curator_view = visible
@@ -224,30 +257,13 @@ class Session(QObject):
         self.data_changed.emit()
         self.shown_changed.emit()
 
-    def refresh_account(self) -> None:
-        """Read the ledger again: another program may have charged it."""
-        self._update_account(self._accounting, lambda account: accounts.read_account(account.own))
+    def _accounted(self) -> None:
+        self._protect()
+        self.history_changed.emit()
 
-    def set_limit(self, limit: dpsc.Budget | None) -> None:
-        def change(account: Account) -> Account:
-            if account.ledger:
-                account.ledger.set_limit(limit)
-            return accounts.read_account(account.own)
-
-        self._update_account(self._amending, change)
-
-    def choose_ledger(self, path: Path | None) -> None:
-        self._update_account(self._amending, lambda old: accounts.choose_ledger(old.own, path))
-
-    def _update_account(self, lane: Lane, change: Callable[[Account], Account]) -> None:
-        if account := self.account:
-            lane.start(lambda _: change(account), self._accounted, self.complain, supersede=False)
-
-    def _accounted(self, account: Account) -> None:
-        if self.account and self.account.own.path == account.own.path:
-            self.account = account
-            self._protect()
-            self.history_changed.emit()
+    def _running_changed(self) -> None:
+        if not self.running.busy:
+            self.withdrawn.emit(_UNDER_WAY)
 
     def _revised(self, opened: Opened, account: Account | None) -> None:
         old, before = self.opened.data, self.account
@@ -260,11 +276,14 @@ class Session(QObject):
                     "the same people, choose the earlier one under Ledger.",
                 )
             return
-        self.opened, self.account, self.shown, self.repeats = opened, account, None, ()
+        self.books.take(account)
+        self.opened, self.shown, self.repeats = opened, None, ()
         settings = self.settings
         if opened.data is not None and old is not None:
             newly_labelled = old.labels is None and opened.data.labels is not None
-            learn = newly_labelled or settings.task != "sanitize"
+            learn = (newly_labelled and not opened.many_columns) or settings.task != "sanitize"
+            if newly_labelled and opened.many_columns:
+                settings = replace(settings, keep_label=True)
             settings = settings.suited_to(opened.data, learn=learn)
         self._announce(settings)
 
@@ -285,6 +304,9 @@ class Session(QObject):
     def _previewed(self, preview: dpsc.Preview | None, refusal: str) -> None:
         self.preview, self.refusal, self.previewed = preview, refusal, True
         self.preview_changed.emit()
+        then, self._after_preview = self._after_preview, None
+        if then:
+            then()
 
     def _start(self, *, live: bool) -> None:
         opened, settings, charged = self.opened, self.settings, threading.Event()
@@ -295,7 +317,7 @@ class Session(QObject):
             work = partial(runs.charged_run, opened, settings, self.account.own, charged)
 
         def failed(error: Exception) -> None:
-            self.refresh_account()
+            self.books.refresh()
             if charged.is_set():
                 self.said.emit("problem", f"{explain(error)} The run's budget stays spent.")
             elif not live:
@@ -304,17 +326,13 @@ class Session(QObject):
         self.running.start(work, self._add, failed, supersede=not live)
 
     def _add(self, record: Record, repeats: tuple[dpsc.Hypothesis, ...] = ()) -> None:
-        if record.live and self.records and self.records[-1].live:
-            self.records.pop()
-        self.records.append(record)
+        self._history.add(record)
         self.inputs |= record.files
-        for old in self.records[:-_RECORDS_WITH_DATA]:
-            old.shed()
-        if not record.sensitive:
-            del self.records[:-_MOST_PRACTICE_RECORDS]
         self.shown, self.repeats = record, repeats
         if record.sensitive:
-            self.refresh_account()
+            self.books.refresh()
         else:
             self.history_changed.emit()
         self.shown_changed.emit()
+        if not record.live:
+            self.finished.emit()

@@ -49,14 +49,14 @@ class Settings:
     def suited_to(self, data: dpsc.Dataset, *, learn: bool) -> "Settings":
         """Keep the task if it is of the right sort and takes this data, else pick one that does."""
         width = len(data.columns)
-        if not learn or data.labels is None:
+        if not learn or data.labels is None or width > dpsc.methods("rectangle")[0].most_columns:
             task = "sanitize"
         elif self.task != "sanitize" and width <= dpsc.methods(self.task)[0].most_columns:
             task = self.task
         elif width > 1:
             task = "rectangle"
         else:
-            task = "point" if data.domains[0].kind == "text" else "threshold"
+            task = "point" if data.domains[0].kind in ("text", "category") else "threshold"
         return self if task == self.task else self.with_method(task, None)
 
     def arguments(self, data: dpsc.Dataset) -> dict[str, Any]:
@@ -68,7 +68,7 @@ class Settings:
         }
         if self.task == "sanitize":
             wanted = self.keep_label and data.labels is not None
-            given["keep_label"] = wanted and self.entry.takes_label
+            given["keep_label"] = None if wanted else False  # None keeps it if the method can
         for parameter in self.parameters:
             text = self.options.get(parameter.name, "").strip()
             if parameter.kind == "dataset":

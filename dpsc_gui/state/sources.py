@@ -40,6 +40,12 @@ class FileSource:
     def title(self) -> str:
         return self.path.name
 
+    @property
+    def set_aside(self) -> dict[str, str]:
+        """The part that a column plays, for those that are the label, the count or the person."""
+        parts = ("label", "count", "person")
+        return {self.options[part]: part for part in parts if self.options.get(part) is not None}
+
     def inspect(self, progress: Progress | None = None) -> dpsc.Inspection:
         """Summarise every column, for the curator."""
         given: dict[str, Any] = {
@@ -151,10 +157,10 @@ def with_columns(source: Source, columns: list[str]) -> Source:
     return replace(source, columns=tuple(columns)) if isinstance(source, ReleaseSource) else source
 
 
-def first_column(inspection: dpsc.Inspection) -> list[str]:
-    """Pick the column to show before the user has chosen any."""
+def readable_columns(inspection: dpsc.Inspection) -> list[str]:
+    """List the columns to take before the user has chosen any."""
     readable = [column.name for column in inspection.columns if not column.problem]
-    return readable[:1] or [inspection.columns[0].name]
+    return readable or [inspection.columns[0].name]
 
 
 def usual_positive(inspection: dpsc.Inspection, label: str) -> str | None:

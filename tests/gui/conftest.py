@@ -36,7 +36,13 @@ class User:
         for name in ("ask_to_open", "ask_to_save", "ask_for_ledger"):
             monkeypatch.setattr(paths, name, lambda *_: self.path)
         monkeypatch.setattr(questions, "ask_about_unsaved", self._asked)
+        monkeypatch.setattr(questions, "ask_before_spending", self._doubted)
+        self.doubts, self.spends = [], True
         self.window.show()
+
+    def _doubted(self, _parent, _price, doubts):
+        self.doubts += doubts
+        return self.spends
 
     def _asked(self, _parent, what, *, can_save):
         self.questions.append(what)
@@ -66,12 +72,15 @@ class User:
         self.qtbot.keyClicks(edit, text or "\b")
         self.wait()
 
-    def click_column(self, columns, name, *, tick=False):
+    def click_column(self, columns, name, *, tick=False, alone=True):
+        """Click a column's tick box, or else its name and then "Only this"."""
         (item,) = (each for each in columns.items if each.text(0) == name)
         columns.scrollToItem(item)
         at = columns.visualItemRect(item).center()
         at.setX(9 if tick else 45)
         self.click(columns.viewport(), at)
+        if alone and not tick and columns.only.isEnabled():
+            self.click(columns.only)
 
     @property
     def dialog(self):

@@ -55,7 +55,7 @@ def test_three_tenths_fit_a_limit_and_a_fourth_does_not(user, people, ledger_of)
     for _ in range(3):
         user.run()
     assert not user.window.method.run.isEnabled()
-    assert "Over the budget" in user.window.method.expectation.text()
+    assert "Over the budget" in user.window.method.forecast.expectation.text()
     assert user.window.budget.gauges[0].text == "ε  0.3 of 0.3"
     assert len(ledger_of(people).runs) == 3
 
@@ -73,7 +73,7 @@ def test_a_bad_epsilon_is_explained_in_place(user):
     user.example("threshold")
     for epsilon in ("0", "-1", "nan", "inf", "1e-300", "", "one"):
         user.type(user.window.method.epsilon, epsilon)
-        assert user.window.method.expectation.text().startswith("ε "), epsilon
+        assert user.window.method.forecast.expectation.text().startswith("ε "), epsilon
         assert not user.window.method.run.isEnabled()
 
 
@@ -129,7 +129,7 @@ def test_a_chosen_ledger_is_remembered_and_never_remade(user, people, ledger_of)
     assert repr(str(shared)) in user.export("repeat", "again.py").read_text()
     shared.unlink()
     user.click(user.window.method.run)
-    assert "is gone" in user.window.method.expectation.text() and not shared.exists()
+    assert "is gone" in user.window.method.forecast.expectation.text() and not shared.exists()
     assert not user.window.method.run.isEnabled()
 
 
@@ -147,7 +147,7 @@ def test_the_sensitive_file_cannot_stand_in_for_public_rows(user, people):
     assert not method.run.isEnabled()
     user.path = shutil.copy(people, user.folder / "copy.csv")
     user.click(method.required.controls["unlabelled"])
-    assert "sensitive file itself" in method.expectation.text()
+    assert "sensitive file itself" in method.forecast.expectation.text()
     user.path.write_text("age\n" + "\n".join(map(str, range(100))))
     user.click(method.required.controls["unlabelled"])
     assert user.run().hypothesis.cut == 50
@@ -156,7 +156,7 @@ def test_the_sensitive_file_cannot_stand_in_for_public_rows(user, people):
 def test_label_privacy_is_not_called_differential_privacy(user, people):
     user.open(people, columns=["age"], label="rich", positive="yes")
     user.choose("threshold", "label-private")
-    assert "Only the labels" in user.window.method.warnings.text()
+    assert "Only the labels" in user.window.method.forecast.warnings.text()
     user.run()
     assert "Label privacy only" in user.window.result.detail.text()
     assert "Label privacy only" in user.window.budget.status.text()

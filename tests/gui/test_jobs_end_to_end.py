@@ -20,14 +20,15 @@ def rows_of(path):
 
 def test_a_csv_becomes_a_sanitized_csv_in_six_clicks(user, people, ledger_of):
     user.browse(people)
-    user.click_column(user.dialog.columns, "town")
     user.click(user.dialog.confirm)
     user.run()
-    header, *rows = rows_of(user.export("sanitized", "out.csv"))
-    assert user.clicks <= 6
-    assert header == ["town"] and len(rows) == 3000
-    true = Counter(row[1] for row in rows_of(people)[1:])
-    assert all(abs(rows.count([town]) - count) < 30 for town, count in true.items())
+    user.path = user.folder / "out.csv"
+    user.click(user.window.publish.table)
+    header, *rows = rows_of(user.path)
+    assert user.clicks + 2 <= 6  # with one in each file dialog
+    assert header == ["age", "town", "rooms", "rich"] and len(rows) == 3000
+    true, released = (Counter(row[1] for row in each) for each in (rows_of(people)[1:], rows))
+    assert all(abs(released[town] - count) < 200 for town, count in true.items())
     assert json.loads((user.folder / "out.csv.json").read_text())["seeded"] is False
     assert ledger_of(people).spent == dpsc.Budget(1, "1e-6")
     assert preferences.recent_files() == [people]
@@ -36,6 +37,7 @@ def test_a_csv_becomes_a_sanitized_csv_in_six_clicks(user, people, ledger_of):
 def test_a_label_chosen_in_the_panel_is_learned_and_its_script_runs(user, people, ledger_of):
     user.window.opener.open_path(people, ask=False)
     user.wait()
+    user.click_column(user.window.data.columns, "age")
     user.pick(user.window.data.labels.label, "rich")
     assert user.session.settings.task == "threshold"
     user.run()
@@ -52,6 +54,7 @@ def test_the_census_jobs(user, real_file):
     adult, panel = real_file("adult.data"), user.window.data
     true = [line.split(", ") for line in adult.read_text().splitlines() if line]
     user.browse(adult)
+    user.click_column(user.dialog.columns, "column1")
     user.click(user.dialog.confirm)
     user.run()
     ages = np.array(
@@ -84,9 +87,8 @@ def test_the_import_dialog_passes_on_every_choice(user, tmp_path):
     dialog = user.dialog
     assert dialog.reading.boxes["separator"].currentText() == "guess: semicolon"
     user.pick(dialog.reading.boxes["header"], False)
-    assert dialog.columns.chosen == ["column1"]
+    assert dialog.columns.chosen == ["column1", "column2", "column3", "column4"]
     user.pick(dialog.reading.boxes["header"], True)
-    user.click_column(dialog.columns, "b", tick=True)
     dialog.columns.items[0].setText(1, "int:0..9")
     user.wait()
     user.pick(dialog.count, "n")
