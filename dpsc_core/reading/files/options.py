@@ -8,6 +8,8 @@ from typing import Any
 from dpsc_core.errors import InputError
 from dpsc_core.reading.cells.moments import ORDERS
 
+MOST_HEADER_ROWS = 9
+
 _SEPARATOR_NAMES = {
     "comma": ",",
     "semicolon": ";",
@@ -30,6 +32,7 @@ class Options:
     decimal: str | None = None
     date_order: str | None = None
     sheet: str | int | None = None
+    header_rows: int | None = None
 
     def __post_init__(self) -> None:
         if self.header is not None and not isinstance(self.header, bool):
@@ -40,6 +43,13 @@ class Options:
             _check_encoding(self.encoding)
         if self.skip is not None and (type(self.skip) is not int or self.skip < 0):
             raise InputError("The skip option (--skip) is a number of lines, 0 or more.")
+        if self.header_rows is not None:
+            if type(self.header_rows) is not int or not 1 <= self.header_rows <= MOST_HEADER_ROWS:
+                raise InputError(
+                    f"The header rows option (--header-rows) is from 1 to {MOST_HEADER_ROWS}."
+                )
+            if self.header is False:
+                raise InputError("Give the number of header rows or --no-header, not both.")
         if self.decimal not in (None, ".", ","):
             raise InputError('The decimal option (--decimal) is "." or ",".')
         if self.date_order not in (None, *ORDERS):
