@@ -20,7 +20,8 @@ from dpsc_core.reading.load import load
 from dpsc_core.releases.export import record_path
 from dpsc_core.runs import start
 from dpsc_core.runs.preview import preview
-from dpsc_core.writing.files import check_exportable, check_writable
+from dpsc_core.writing.files import check_writable
+from dpsc_core.writing.formats import check_exportable
 
 
 @click.command()

@@ -1,17 +1,26 @@
-"""Write a release as CSV, with its record beside it."""
+"""Lay a release out as a table, and write it with its record beside it."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from dpsc_core.data.dataset import Column, Dataset
-from dpsc_core.data.labels import NEGATIVE, POSITIVE, Label
-from dpsc_core.releases.histogram import BLANK, Histogram
-from dpsc_core.writing.files import check_exportable, check_writable, write_table, write_whole
+import numpy as np
 
-_Table = tuple[list[str], Iterable[tuple[Sequence[str | None], int]], list[bool]]
-"""The header, the rows with their repeats, and which columns hold text."""
+from dpsc_core.data.dataset import Column, Dataset
+from dpsc_core.data.grouping import group_rows
+from dpsc_core.data.keys import Counts, key_array
+from dpsc_core.data.labels import MISSING, POSITIVE, Label, Labels
+from dpsc_core.data.specs import parse_domain
+from dpsc_core.errors import Progress
+from dpsc_core.releases.histogram import BLANK, Axis, Histogram
+from dpsc_core.writing.files import PathLike, check_writable, write_with_record
+from dpsc_core.writing.formats import WRITERS, check_exportable
+from dpsc_core.writing.table import Table
+
+_MOST_SORTED = 8
+"""Columns. Sorted, a wider table would open on the rarest and least believable of its rows."""
 
 
 class Cell(NamedTuple):
@@ -42,66 +51,96 @@ def histogram_cells(histogram: Histogram) -> tuple[Cell, ...]:
     return tuple(sorted(cells, key=lambda c: ([(k is None, k) for k in c.low], c.label)))
 
 
-def record_path(path: Path) -> Path:
+def record_path(path: PathLike) -> Path:
     """Return where the record of the export at `path` goes."""
-    return path.parent / f"{path.name}.json"
+    return Path(path).parent / f"{Path(path).name}.json"
+
+
+def check_export(path: PathLike, never: Sequence[PathLike | None]) -> None:
+    """Raise now if the export or its record could not be written, or would replace `never`."""
+    for target in (path, record_path(path)):
+        check_writable(target, never=never)
 
 
 def export(
-    path: Path,
+    path: PathLike,
     content: Dataset | Histogram,
     label: Label | None,
     record: dict[str, Any],
     inputs: Sequence[Path],
+    *,
+    form: str = "csv",
+    formats: Mapping[str, str] | None = None,
+    progress: Progress | None = None,
 ) -> None:
     """Write both files in full before either takes its name."""
-    if isinstance(content, Dataset):
-        check_exportable(content.rows)
-        header, rows, text = _rows(content)
+    table = lay_out(content, label, formats)
+    check_exportable(table.rows, form)
+    check_export(path, inputs)
+    layout = "rows" if isinstance(content, Dataset) else "histogram"
+    described = json.dumps(record | {"layout": layout}, indent=2).encode() + b"\n"
+    write = WRITERS[form]
+    write_with_record(path, lambda file: write(file, table, progress), record_path(path), described)
+
+
+def lay_out(
+    content: Dataset | Histogram, label: Label | None, formats: Mapping[str, str] | None = None
+) -> Table:
+    """Return the table that is written for a release's rows, or for its histogram."""
+    if isinstance(content, Histogram):
+        return _histogram(content, label)
+    columns = [*content.columns, *_label_column(content.label, content.labels)]
+    shuffled = len(content.columns) > _MOST_SORTED
+    return Table(_named_apart(columns), content.counts, formats or {}, shuffled)
+
+
+def _histogram(histogram: Histogram, label: Label | None) -> Table:
+    """Leave dates in ISO form: a schema's format may be too coarse for the ends of a cell."""
+    lows, highs = [], []
+    for at, axis in enumerate(histogram.axes):
+        lows.append(_ends(axis, "" if histogram.points else "_low", histogram.first[:, at]))
+        highs.append(_ends(axis, "_high", histogram.last[:, at]))
+    marks = [] if histogram.labels is None else [histogram.labels]
+    fields = [part for column in lows for part in (column.missing, column.keys)]
+    rows, counts = group_rows([*fields, *marks, *(c.keys for c in highs)], histogram.counts)
+    rows, counts = rows[counts > 0], counts[counts > 0]
+    ends = lows if histogram.points else [c for pair in zip(lows, highs, strict=True) for c in pair]
+    columns = [column.take(rows) for column in (*ends, *_label_column(label, histogram.labels))]
+    whole = parse_domain("int")
+    columns.append(Column("count", whole, whole.locate(counts).keys, np.zeros(len(rows), bool)))
+    return Table(_named_apart(columns), np.ones(len(rows), dtype=np.int64))
+
+
+def _ends(axis: Axis, suffix: str, pieces: Counts) -> Column:
+    domain = axis.lattice.domain
+    keys = axis.lattice.keys(axis.highs if suffix == "_high" else axis.lows).tolist()
+    return Column(
+        axis.name + suffix, domain, key_array([*keys, 0], domain.size)[pieces], pieces == BLANK
+    )
+
+
+def _label_column(label: Label | None, marks: Labels | None) -> list[Column]:
+    """Return the label as a column of its two words, which are numbers if they are 0 and 1."""
+    if label is None or marks is None:
+        return []
+    words = (label.negative, label.positive)
+    raw = [word.encode(errors="replace") for word in words]
+    width = max(map(len, raw))
+    if set(words) == {"0", "1"}:
+        domain, keys = parse_domain("int:0..1"), list(map(int, words))
     else:
-        header, rows, text = _histogram(content, label)
-    for target in (path, record_path(path)):
-        check_writable(target, never=inputs)
-    record = record | {"layout": "rows" if isinstance(content, Dataset) else "histogram"}
-    with write_whole(path) as table:
-        write_table(table, header, rows, text_columns=text)
-        table.flush()
-        with write_whole(record_path(path)) as file:
-            file.write(json.dumps(record, indent=2).encode() + b"\n")
+        domain = parse_domain(f"text:{width}")
+        keys = [int.from_bytes(word.ljust(width, b"\0")) for word in raw]
+    chosen = key_array(keys, domain.size)[(marks == POSITIVE).astype(np.intp)]
+    return [Column(label.name, domain, chosen, marks == MISSING)]
 
 
-def _rows(data: Dataset) -> _Table:
-    header, cells = list(data.names), [_texts(column) for column in data.columns]
-    text = [domain.kind == "text" for domain in data.domains]
-    if data.label is not None and data.labels is not None:
-        words = _label_words(data.label)
-        header, text = [*header, data.label.name], [*text, True]
-        cells.append([words.get(mark) for mark in data.labels.tolist()])
-    return header, zip(zip(*cells, strict=True), data.counts.tolist(), strict=True), text
-
-
-def _texts(column: Column) -> list[str | None]:
-    keys = column.keys.tolist()
-    known = {key: column.domain.text(key) for key in set(keys)}
-    if column.domain.kind in ("datetime", "time") and any("." in text for text in known.values()):
-        known = {key: text if "." in text else f"{text}.000000" for key, text in known.items()}
-    return [None if blank else known[key] for key, blank in zip(keys, column.missing, strict=True)]
-
-
-def _histogram(histogram: Histogram, label: Label | None) -> _Table:
-    ends = ("",) if histogram.points else ("_low", "_high")
-    header = [axis.name + end for axis in histogram.axes for end in ends]
-    domains = [axis.lattice.domain for axis in histogram.axes for _ in ends]
-    words = None if label is None else _label_words(label)
-    rows = []
-    for cell in histogram_cells(histogram):
-        keys = [key for pair in zip(cell.low, cell.high, strict=True) for key in pair[: len(ends)]]
-        row = [None if key is None else d.text(key) for d, key in zip(domains, keys, strict=True)]
-        rows.append(([*row, *([words.get(cell.label)] if words else []), str(cell.rows)], 1))
-    named = [label.name] if label else []
-    text = [domain.kind == "text" for domain in domains] + [True] * len(named) + [False]
-    return [*header, *named, "count"], rows, text
-
-
-def _label_words(label: Label) -> dict[int | None, str]:
-    return {POSITIVE: label.positive, NEGATIVE: label.negative}
+def _named_apart(columns: Sequence[Column]) -> tuple[Column, ...]:
+    """Name a second "count" count_2, as the reader would."""
+    named: dict[str, Column] = {}
+    for column in columns:
+        name, copy = column.name, 1
+        while name in named:
+            name = f"{column.name}_{(copy := copy + 1)}"
+        named[name] = replace(column, name=name)
+    return tuple(named.values())

@@ -1,133 +1,171 @@
-"""Write files whole or not at all, and tables that spreadsheets open safely."""
+"""Write files whole or not at all, and a file and its record so that they always agree."""
 
-import codecs
 import errno
 import os
-import re
 import secrets
 import shutil
 import stat
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
-from dpsc_core.errors import InputError, StorageError
-from dpsc_core.reading.cells.plain import content, guard
-from dpsc_core.reading.cells.votes import family
+from dpsc_core.errors import StorageError
 
-MAX_EXPORT_ROWS = 1_000_000_000
-
-_BLOCK = 1 << 20
 _DESCRIPTORS = Path("/proc/self/fd")
-# Any separator that a reader might guess is quoted, and not only the comma.
-_NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]|^[ #]| $|^sep=', re.IGNORECASE)
 
 PathLike = str | os.PathLike[str]
 
 
-def check_exportable(rows: int) -> None:
-    """Refuse to write a line for each of too many rows."""
-    if rows > MAX_EXPORT_ROWS:
-        raise InputError(
-            f"{rows:,} rows are past the limit of {MAX_EXPORT_ROWS:,} lines in an export. Export "
-            "the histogram (--histogram), which holds the same release with a count on each line."
-        )
-
-
 def check_writable(path: PathLike, *, never: Iterable[PathLike | None] = ()) -> None:
-    """Raise `StorageError` now if `write_whole(path)` would fail, or replace one of `never`."""
-    try:
+    """Raise `StorageError` now if `write_whole(path)` would fail, or replace one of `never`.
+
+    A folder among `never` may not gain a file either: that would change its table.
+    """
+    with _explained(path):
         target = _target(path)
-        for other in never:
-            if other is not None and _same_file(target, Path(os.path.realpath(other))):
+        for other in filter(None, never):
+            kept = _real(other)
+            if _same_file(target, kept):
                 raise StorageError(
                     f'Writing "{path}" would replace "{other}". Choose another name for the output.'
+                )
+            if kept in target.parents:
+                raise StorageError(
+                    f'"{path}" is inside "{other}", which is read as one table. Choose another '
+                    "folder for the output."
                 )
         # Permission bits do not tell of access lists, quotas or read-only mounts; trying does.
         trial, file = _open_beside(target)
         file.close()
         trial.unlink(missing_ok=True)
-    except OSError as error:
-        raise _cannot_write(path, error) from None
+        if target.exists():
+            # Neither changes the file. On Windows the first fails if a program has locked it, as
+            # Excel does, and the second if any has it open.
+            target.open("r+b").close()
+            target.replace(target)
 
 
 @contextmanager
 def write_whole(path: PathLike) -> Iterator[BinaryIO]:
     """Yield a binary file that becomes `path` only if the block and the write both succeed."""
+    with _explained(path), _draft(path) as draft:
+        yield draft.file
+        draft.finish()
+        draft.install()
+
+
+def write_with_record(
+    path: PathLike,
+    write: Callable[[BinaryIO], None],
+    beside: PathLike,
+    record: bytes,
+) -> None:
+    """Write a file, and `beside` it its record.
+
+    Two files cannot be replaced in one step. Whatever fails, and even after a kill, the two names
+    never hold the file of one run and the record of another.
+    """
+    with _explained(path), _draft(path) as main:
+        write(main.file)
+        with _explained(beside), _draft(beside) as note:
+            note.file.write(record)
+            note.finish()
+            with _explained(path):
+                main.finish()
+            with _set_aside(note.target, until=lambda: main.installed):
+                try:
+                    if not main.target.exists():  # so that a new file is never without its record
+                        note.install()
+                    with _explained(path):
+                        main.install()
+                finally:
+                    if main.installed and not note.installed:
+                        note.install()
+                    elif note.installed and not main.installed:
+                        note.target.unlink()
+
+
+def free_name(path: Path, taken: Callable[[Path], bool] = os.path.lexists) -> Path:
+    """Return the first of out-2.csv, out-3.csv, … that is not taken."""
+    number = 2
+    while taken(other := path.with_name(f"{path.stem}-{number}{path.suffix}")):
+        number += 1
+    return other
+
+
+@dataclass
+class _Draft:
+    target: Path
+    partial: Path
+    file: BinaryIO
+    finished: bool = False
+
+    @property
+    def installed(self) -> bool:
+        """Asked of the disk, because an interruption may come at any moment."""
+        return self.finished and not self.partial.exists()
+
+    def finish(self) -> None:
+        """Put the draft on the disk, under a hidden name."""
+        with self.file:
+            self.file.flush()
+            os.fsync(self.file.fileno())
+            if unnamed := _unnamed_path(self.file):
+                # Any folder descriptor makes Python call linkat, which follows the link.
+                os.link(unnamed, self.partial, src_dir_fd=self.file.fileno())
+        self.finished = True
+
+    def install(self) -> None:
+        self.partial.replace(self.target)
+
+
+@contextmanager
+def _draft(path: PathLike) -> Iterator[_Draft]:
+    target = _target(path)
+    partial, file = _open_beside(target)
     try:
-        target = _target(path)
-        partial, file = _open_beside(target)
-        try:
-            with file:
-                if target.exists():
-                    with suppress(PermissionError):  # some file systems have no modes
-                        shutil.copymode(target, _unnamed_path(file) or partial)
-                yield file
-                file.flush()
-                os.fsync(file.fileno())
-                if unnamed := _unnamed_path(file):
-                    # Any folder descriptor makes Python call linkat, which follows the link.
-                    os.link(unnamed, partial, src_dir_fd=file.fileno())
-            partial.replace(target)
-        finally:
-            partial.unlink(missing_ok=True)
+        with file:
+            if target.exists():
+                with suppress(PermissionError):  # some file systems have no modes
+                    shutil.copymode(target, _unnamed_path(file) or partial)
+            yield _Draft(target, partial, file)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+@contextmanager
+def _set_aside(path: Path, until: Callable[[], bool]) -> Iterator[None]:
+    """Hide a file during a block. Put it back afterwards, unless it is outdated by then."""
+    hidden = _hidden_beside(path)
+    try:
+        with suppress(FileNotFoundError):
+            path.replace(hidden)
+        yield
+    finally:
+        if until():
+            hidden.unlink(missing_ok=True)
+        elif hidden.exists():
+            hidden.replace(path)
+
+
+@contextmanager
+def _explained(path: PathLike) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
         raise _cannot_write(path, error) from None
 
 
-def write_table(
-    file: BinaryIO,
-    header: Sequence[str],
-    rows: Iterable[tuple[Sequence[str | None], int]],
-    *,
-    text_columns: Sequence[bool],
-) -> None:
-    """Write CSV in UTF-8, each row as often as its count says. None is an empty cell.
-
-    Names, and the cells of `text_columns`, are guarded against running as formulas.
-    """
-    lines, echoed = [], set[str]()
-    for cells, count in rows:
-        if count > 0:
-            fields = (_cell(cell, text) for cell, text in zip(cells, text_columns, strict=True))
-            line = ",".join(fields)
-            echoed.update(name for name, cell in zip(header, cells, strict=True) if name == cell)
-            # Readers skip a line with nothing on it, and `load` one with only separators.
-            lines.append((line if line.strip(",") else f'""{line}', count))
-    lines.insert(0, (",".join(_name(name, echoed) for name in header), 1))
-    # Without the mark Excel assumes a legacy code page; with it, plain tools misread a name.
-    if not all(line.isascii() for line, _ in lines):
-        file.write(codecs.BOM_UTF8)
-    for line, count in lines:
-        encoded = f"{line}\n".encode(errors="replace")
-        at_once = max(1, _BLOCK // len(encoded))
-        blocks, rest = divmod(int(count), at_once)
-        if blocks:
-            block = encoded * at_once
-            for _ in range(blocks):
-                file.write(block)
-        file.write(encoded * rest)
+def _real(path: PathLike) -> Path:
+    # Unlike Path.expanduser, this leaves "~$book.xlsx" alone.
+    return Path(os.path.realpath(os.path.expanduser(path)))  # noqa: PTH111
 
 
-def _name(name: str, echoed: set[str]) -> str:
-    # Quotes tell `load` that 2020, or a word that its column holds too, is a name. They also keep
-    # Excel from taking a file that starts with ID for SYLK.
-    text = content(name)
-    plain = text is not None and family(text) == "text" and not name.startswith("ID")
-    return _cell(name, True) if plain and name not in echoed else _quoted(guard(name))
-
-
-def _cell(cell: str | None, is_text: bool) -> str:
-    if not cell:
-        return ""
-    text = guard(cell) if is_text else cell
-    return _quoted(text) if _NEEDS_QUOTES.search(text) else text
-
-
-def _quoted(text: str) -> str:
-    return '"' + text.replace('"', '""') + '"'
+def _hidden_beside(target: Path) -> Path:
+    return target.with_name(f".dpsc-{secrets.token_hex(8)}.part")
 
 
 def _target(path: PathLike) -> Path:
@@ -135,11 +173,11 @@ def _target(path: PathLike) -> Path:
     name = os.fspath(path)
     if not name or "\0" in name:
         raise StorageError("The output needs a file name, such as out.csv.")
-    target = Path(os.path.realpath(name))
+    target = _real(name)
     if name.endswith(("/", os.sep)) or target.is_dir():
         raise StorageError(f'"{path}" is a folder. Give a file name, such as out.csv.')
     with suppress(FileNotFoundError):
-        if not stat.S_ISREG(Path(name).stat().st_mode):
+        if not stat.S_ISREG(Path(os.path.expanduser(name)).stat().st_mode):  # noqa: PTH111
             raise StorageError(f'"{path}" is a device or a pipe. Give the name of a plain file.')
         if not os.access(target, os.W_OK):
             raise StorageError(f'"{path}" is read-only. Choose another name for the output.')
@@ -152,7 +190,7 @@ def _same_file(first: Path, second: Path) -> bool:
 
 def _open_beside(target: Path) -> tuple[Path, BinaryIO]:
     """Open a draft. On Linux it has no name until it is whole, so even a kill leaves nothing."""
-    partial = target.with_name(f".dpsc-{secrets.token_hex(8)}.part")
+    partial = _hidden_beside(target)
     if sys.platform == "linux" and _DESCRIPTORS.is_dir():
         with suppress(OSError):  # not every file system has unnamed files
             return partial, os.fdopen(
@@ -170,8 +208,15 @@ def _cannot_write(path: PathLike, error: OSError) -> StorageError:
         why = "its folder does not exist. Create the folder, or choose another"
     elif error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
         why = "the disk is full. Free some space, or export the histogram (--histogram)"
+    elif isinstance(error, PermissionError) and _in_use(_real(path)):
+        why = "another program, such as Excel, has it open. Close it there, or choose another name"
     elif isinstance(error, PermissionError) or error.errno == errno.EROFS:
-        why = "its folder is read-only, or another program has it open. Choose another place"
+        why = "its folder is read-only. Choose another place"
     else:
         why = f"{error.strerror or error}. Choose another name or folder"
     return StorageError(f'Cannot write "{path}": {why}.')
+
+
+def _in_use(target: Path) -> bool:
+    """Tell a locked file from a locked folder. Windows reports both as a lack of permission."""
+    return os.access(target, os.W_OK) and os.access(target.parent, os.W_OK)

@@ -95,7 +95,7 @@ def test_ctrl_c_ends_a_run_cleanly():
     done = harness(
         """
 import dpsc_core.releases.export as export
-export.write_table = lambda *_, **__: (os.kill(os.getpid(), signal.SIGINT), time.sleep(60))
+export.WRITERS["csv"] = lambda *_, **__: (os.kill(os.getpid(), signal.SIGINT), time.sleep(60))
 print(finish(start("run")))
 """
     )

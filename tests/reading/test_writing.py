@@ -6,26 +6,30 @@ import errno
 import io
 import os
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from dpsc_core.data.dataset import Column
+from dpsc_core.data.specs import parse_domain
 from dpsc_core.data.values import is_missing
 from dpsc_core.errors import InputError, StorageError
-from dpsc_core.writing.files import (
-    MAX_EXPORT_ROWS,
-    check_exportable,
-    check_writable,
-    write_table,
-    write_whole,
-)
+from dpsc_core.writing.delimited import write_csv
+from dpsc_core.writing.files import check_writable, write_whole
+from dpsc_core.writing.formats import MAX_EXPORT_ROWS, check_exportable
+from dpsc_core.writing.table import Table
 
 posix_only = pytest.mark.skipif(os.name == "nt", reason="needs POSIX links and modes")
 
 
 def written(header, rows, text=True):
-    file = io.BytesIO()
-    write_table(file, header, rows, text_columns=[text] * len(header))
+    domain, file = parse_domain("text" if text else "int"), io.BytesIO()
+    located = [domain.locate(list(cells)) for cells in zip(*(row for row, _ in rows), strict=True)]
+    columns = (
+        Column(n, domain, at.keys, at.missing) for n, at in zip(header, located, strict=True)
+    )
+    write_csv(file, Table(tuple(columns), np.array([count for _, count in rows])))
     return file.getvalue()
 
 
@@ -42,7 +46,7 @@ def test_only_text_beyond_ascii_gets_a_byte_order_mark():
 
 
 def test_counts_of_any_size():
-    assert written(["x"], [(["a"], 0), (["b"], 1_234_567)]) == b"x\n" + b"b\n" * 1_234_567
+    assert written(["x"], [(["a"], 0), (["b"], 20_234_567)]) == b"x\n" + b"b\n" * 20_234_567
 
 
 @pytest.mark.parametrize("width", [1, 3])
