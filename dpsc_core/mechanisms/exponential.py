@@ -1,13 +1,14 @@
 """The exponential mechanism over step functions."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 
 from dpsc_core.budget.budget import Budget
 from dpsc_core.data.keys import prefix_sums
+from dpsc_core.mechanisms.chances import Weighting
 from dpsc_core.mechanisms.run import Run
 from dpsc_core.mechanisms.steps import Steps, run_bits, run_span
 from dpsc_core.mechanisms.trace import Place, Step
@@ -65,9 +66,16 @@ def choose_exponential(
 
 
 def record_choice(
-    scores: Steps, choice: int, epsilon: Fraction, run: Run, title: str, place: Place
+    scores: Steps,
+    choice: int,
+    epsilon: Fraction,
+    run: Run,
+    title: str,
+    place: Place,
+    weighting: Weighting | None = None,
+    promise: tuple[int, int] | None = None,
 ) -> None:
-    """Record that the exponential mechanism made `choice`."""
+    """Record that the exponential mechanism made `choice`, by `weighting` if not plainly by ε."""
     key = place.offset + choice
     among = f"{scores.size:,}" if scores.size < 10**9 else f"about 2^{scores.size.bit_length() - 1}"
     run.record(
@@ -80,6 +88,7 @@ def record_choice(
             place,
             (place.offset, place.offset + scores.size - 1),
             ((key, key),),
+            promise=promise,
         ),
-        scores,
+        replace(scores, _weighting=weighting or Weighting(epsilon)),
     )

@@ -8,7 +8,8 @@ import numpy as np
 
 from dpsc_core.budget.budget import Budget
 from dpsc_core.data.keys import Counts, key_array, run_starts
-from dpsc_core.mechanisms.exponential import choose_exponential, sample_exponential
+from dpsc_core.mechanisms.chances import Weighting
+from dpsc_core.mechanisms.exponential import record_choice, sample_exponential
 from dpsc_core.mechanisms.run import Run
 from dpsc_core.mechanisms.stability import choose_stable, stable_cutoff
 from dpsc_core.mechanisms.steps import Steps, extended, from_list, merged, window
@@ -74,8 +75,11 @@ def _recurse(
     run: Run,
     place: Place,
 ) -> int | None:
+    promised = math.floor(promise), math.ceil((1 - alpha) * promise)
     if depth == 1:  # step 1
-        return choose_exponential(quality, each.epsilon, run, "Choose directly", place)
+        _, choice = sample_exponential([quality], each.epsilon, run.source)
+        record_choice(quality, choice, each.epsilon, run, "Choose directly", place, None, promised)
+        return choice
 
     last = quality.size - 1
     padded = pad(quality)  # step 2
@@ -87,6 +91,7 @@ def _recurse(
             "wide the stretch of good candidates is, which is a far smaller question.",
             place=place,
             span=(place.offset, place.offset + last),
+            promise=promised,
         ),
         quality,
     )
@@ -131,7 +136,7 @@ def _choose_within(
             (place.offset + min(spans[0][0], last), place.offset + min(spans[-1][1], last)),
             ((place.offset + choice, place.offset + choice),),
         ),
-        padded,
+        replace(padded, _weighting=Weighting(epsilon, spans)),
     )
     return choice
 

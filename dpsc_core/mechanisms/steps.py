@@ -1,15 +1,17 @@
 """Step functions: one integer score for each run of consecutive keys."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from dpsc_core.data.keys import NARROW, Counts, Keys, count_below, key_array, run_starts
+from dpsc_core.data.keys import NARROW, Counts, Floats, Keys, count_below, key_array, run_starts
 from dpsc_core.errors import InputError
+from dpsc_core.mechanisms.chances import Weighting, chances_between
 
 _MOST_SCORE = 1 << 61
 
@@ -24,6 +26,7 @@ class Steps:
     starts: Keys = field(repr=False)
     scores: Counts = field(repr=False)
     size: int = field(repr=False)
+    _weighting: Weighting | None = field(default=None, repr=False)
 
     @classmethod
     def of(
@@ -48,6 +51,19 @@ class Steps:
     def at(self, candidate: int) -> int:
         """Return one candidate's score."""
         return int(self.scores[count_below(self.starts, candidate + 1) - 1])
+
+    def chances(self, edges: Sequence[int]) -> tuple[Floats, Floats | None] | None:
+        """For scores from `curator_view` that the exponential mechanism chose by; else None.
+
+        Returns the chance of a candidate from each of the rising `edges` to just before the
+        next, and the same before any score counted, if the prior was not uniform.
+        """
+        if self._weighting is None:
+            return None
+        runs, unscored = (self.starts, self.scores, self.size), Fraction(0)
+        prior = replace(self._weighting, epsilon=unscored)
+        before = chances_between(*runs, prior, edges) if any(prior.shifts) else None
+        return chances_between(*runs, self._weighting, edges), before
 
 
 def run_span(steps: Steps, run: int) -> tuple[int, int]:

@@ -51,6 +51,8 @@ class Step:
     same each. `whole`: one argument covers them all, and the group pays. `nested`: they count
     as children of the enclosing group."""
     children: tuple["Step", ...] = ()
+    promise: tuple[int, int] | None = None
+    """RecConcave's: the quality promised of the best candidate, and the least that is good."""
     columns: tuple[int, ...] = ()
     """The positions of the columns that the step measured together. The label's is the last."""
     rho: Fraction = Fraction(0)
