@@ -8,7 +8,7 @@ from dpsc_gui.state import preferences
 
 _TABLES = (
     "Tables and workspaces (*.csv *.tsv *.txt *.data *.gz *.parquet *.xlsx *.xls *.ods *.dta *.sav "
-    "*.zsav *.sas7bdat *.xpt *.dpsc)"
+    "*.zsav *.por *.xlsb *.sas7bdat *.xpt *.dpsc)"
 )
 
 

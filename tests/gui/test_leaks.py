@@ -116,7 +116,7 @@ def test_a_plot_has_no_menu_of_its_own(user):
 def test_no_export_replaces_the_input_or_a_ledger(user, people, ledger_of):
     user.open(people, columns=["age"])
     chosen = dpsc.Ledger(user.folder / "accounts.db").path
-    user.session.choose_ledger(chosen)
+    user.session.books.choose_ledger(chosen)
     user.wait()
     user.run()
     entries = ("sanitized", "report", "repeat", "svg", "workspace")
@@ -129,7 +129,7 @@ def test_no_export_replaces_the_input_or_a_ledger(user, people, ledger_of):
 def test_a_script_does_not_name_a_ledger_by_its_digest(user, people, secrets, ledger_of):
     user.open(people, columns=["age"])
     other = ledger_of(secrets).path
-    user.session.choose_ledger(other)
+    user.session.books.choose_ledger(other)
     user.wait()
     user.run()
     assert other.stem not in user.export("repeat", "a.py").read_text() + user.save().read_text()
