@@ -22,11 +22,13 @@ class Label:
 
     name: str = "label"
     positive: str = "1"
+    other: str | None = None
+    """The other category, where exactly two were declared."""
 
     @property
     def negative(self) -> str:
-        """What an export calls the other rows. Their own labels are not public."""
-        return _OPPOSITES.get(self.positive, f"not {self.positive}")
+        """What an export calls the other rows. Their own labels are not public, unless listed."""
+        return self.other or _OPPOSITES.get(self.positive, f"not {self.positive}")
 
 
 def read_labels(

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from dpsc_core.data.categories import list_domain, parse_list
 from dpsc_core.data.domain import Domain
+from dpsc_core.data.durations import DurationDomain
 from dpsc_core.data.keys import MAX_BITS
 from dpsc_core.data.numbers import FINITE, INT64, DecimalDomain, FloatDomain, IntDomain
 from dpsc_core.data.text import DEFAULT_BYTES, TextDomain
@@ -18,14 +19,15 @@ _WHOLE: dict[str, Domain] = {
     "date": DateDomain(*DateDomain.WHOLE),
     "datetime": DatetimeDomain(*DatetimeDomain.WHOLE),
     "time": TimeDomain(*TimeDomain.WHOLE),
+    "duration": DurationDomain(*DurationDomain.WHOLE),
 }
 
 
 def parse_domain(spec: str | Domain | Sequence[object]) -> Domain:
     """Return the domain that `spec` names.
 
-    The forms are `int`, `float`, `decimal:PLACES`, `date`, `datetime` and `time`, each with
-    an optional `:LOW..HIGH` that includes both ends, either of which may be left out;
+    The forms are `int`, `float`, `decimal:PLACES`, `date`, `datetime`, `time` and `duration`,
+    each with an optional `:LOW..HIGH` that includes both ends, either of which may be left out;
     `text[:BYTES]`; `bits:WIDTH`; and `one-of:A|B|C`, a list of categories in order, where a
     backslash goes before a bar or a backslash that is part of a category. A Python list is
     such a list, with nothing to escape.

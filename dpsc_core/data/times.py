@@ -1,4 +1,4 @@
-"""The domains of dates and times. A time with a zone is moved to UTC."""
+"""The domains of dates and times. A time with a zone moves to UTC, and a date keeps its day."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -26,7 +26,7 @@ def _ticks(instants: NDArray[Any]) -> Counts:
     return instants.astype("datetime64[us]").view(np.int64)
 
 
-def _microseconds(value: object) -> int | None:
+def _microseconds(value: object, *, local: bool = False) -> int | None:
     """Read a date or an instant, or its ISO spelling, as microseconds since 1970."""
     if is_missing(value):
         return None
@@ -36,7 +36,8 @@ def _microseconds(value: object) -> int | None:
         with suppress(ValueError):
             value = datetime.fromisoformat(value.strip())
     if isinstance(value, datetime):
-        return (value.replace(tzinfo=None) - _EPOCH - (value.utcoffset() or timedelta())) // _TICK
+        offset = None if local else value.utcoffset()
+        return (value.replace(tzinfo=None) - _EPOCH - (offset or timedelta())) // _TICK
     return (value - _EPOCH.date()).days * DAY if isinstance(value, date) else None
 
 
@@ -67,7 +68,7 @@ class DateDomain(_Clock):
         return _EPOCH.date() + timedelta(days=ordinal)
 
     def _ordinal(self, value: object) -> Fraction | None:
-        ticks = _microseconds(value)
+        ticks = _microseconds(value, local=True)
         return None if ticks is None else Fraction(ticks, DAY)
 
     def _round(self, exact: Fraction) -> int:

@@ -1,6 +1,6 @@
 """Turn whatever a caller holds into arrays and plain values, without rounding any."""
 
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from typing import Any
@@ -96,9 +96,11 @@ def suggest_kind(values: NDArray[Any]) -> str:
         return "bits:64"
     if values.dtype.kind == "M":
         return "date" if np.datetime_data(values.dtype)[0] in "YMWD" else "datetime"
+    if values.dtype.kind == "m":
+        return "duration"
     if values.dtype.kind != "O":
         return {"i": "int", "u": "int", "b": "int", "f": "float"}.get(values.dtype.kind, "text")
-    votes = dict.fromkeys(("int", "float", "datetime", "date", "time", "text"), 0)
+    votes = dict.fromkeys(("int", "float", "datetime", "date", "time", "duration", "text"), 0)
     for value in values:
         if not is_missing(value):
             votes[_kind_of(value)] += 1
@@ -108,6 +110,8 @@ def suggest_kind(values: NDArray[Any]) -> str:
 
 
 def _kind_of(value: object) -> str:
+    if isinstance(value, timedelta | np.timedelta64):
+        return "duration"
     if isinstance(value, int | np.integer | np.bool_):
         return "int"
     if isinstance(value, float | np.floating | Decimal | Fraction):
