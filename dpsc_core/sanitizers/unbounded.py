@@ -25,9 +25,7 @@ def sanitize(search: Search, data: Dataset, setting: Setting, run: Run) -> Histo
     width, budget = len(data.columns), setting.budget
     if width == 1 and data.labels is None:
         return _shape(search, data, 0, budget, run)
-    # Small tables must spend more on finding the columns at all.
-    share = min(0.7, max(0.15, 3 * (width / float(data.rows * budget.epsilon)) ** 0.25))
-    each = Budget(budget.epsilon * Fraction(round(100 * share), 100 * width), budget.delta / width)
+    each = column_budget(replace(setting, rows=data.rows, labelled=data.labels is not None))
     shapes, lost = [], []
     for at, column in enumerate(data.columns):
         sentence = "Each column is first released alone."
@@ -40,6 +38,16 @@ def sanitize(search: Search, data: Dataset, setting: Setting, run: Run) -> Histo
     for name in lost:
         run.notes.append(f'No values of "{name}" stood out from the noise, so it is left blank.')
     return sanitize_jointly(data, shapes, budget.epsilon - width * each.epsilon, run)
+
+
+def column_budget(setting: Setting) -> Budget:
+    """Return what each column's own release gets."""
+    width, budget = len(setting.domains), setting.budget
+    if width == 1 and not setting.labelled:
+        return budget
+    # Small tables must spend more on finding the columns at all.
+    share = min(0.7, max(0.15, 3 * (width / float(setting.rows * budget.epsilon)) ** 0.25))
+    return Budget(budget.epsilon * Fraction(round(100 * share), 100 * width), budget.delta / width)
 
 
 def _shape(search: Search, data: Dataset, at: int, budget: Budget, run: Run) -> Histogram | None:
