@@ -13,6 +13,7 @@ from dpsc_core.learners.fitting import fit
 from dpsc_core.mechanisms.laplace import noisy_count
 from dpsc_core.mechanisms.run import Run
 from dpsc_core.mechanisms.setting import Algorithm, Setting
+from dpsc_core.mechanisms.subsample import sample_rows
 from dpsc_core.noise.source import RandomSource
 from dpsc_core.releases.histogram import Histogram
 from dpsc_core.releases.rows import spread_rows
@@ -67,8 +68,9 @@ def algorithm_b(data: Dataset, setting: Setting, run: Run) -> Dataset | None:
 
 def _resized(rows: Dataset, size: int, source: RandomSource) -> Dataset:
     """Pad with missing rows, which no concept counts, or trim at random."""
+    kept = sample_rows(rows, size, source)
     if size <= rows.rows:
-        return regroup(replace(rows, counts=source.subset(rows.counts, size)))
+        return regroup(replace(rows, counts=kept))
     blank = [
         replace(column, keys=np.zeros(1, column.keys.dtype), missing=np.ones(1, dtype=bool))
         for column in rows.columns

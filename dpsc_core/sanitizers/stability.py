@@ -7,7 +7,8 @@ import numpy as np
 from dpsc_core.budget.budget import Budget
 from dpsc_core.data.dataset import Dataset, take_rows, tally
 from dpsc_core.data.labels import MISSING
-from dpsc_core.mechanisms.laplace import HISTOGRAM_SENSITIVITY, laplace_scale, noisy_histogram
+from dpsc_core.mechanisms.laplace import HISTOGRAM_SENSITIVITY, laplace_scale
+from dpsc_core.mechanisms.present import common_by_laplace
 from dpsc_core.mechanisms.run import Run, point_bars
 from dpsc_core.mechanisms.setting import Algorithm, Setting
 from dpsc_core.mechanisms.trace import Place, Step
@@ -32,9 +33,11 @@ def stable_histogram(data: Dataset, budget: Budget, run: Run) -> Histogram | Non
     Rows that both neighbours hold are a Laplace histogram. Each neighbour holds at most one
     row that the other lacks, with a count of 1, and it shows with chance at most δ.
     """
-    noisy, scale = noisy_histogram(data.counts, budget.epsilon, run)
-    cutoff = release_cutoff(budget)
-    shown, noisy = take_rows(data, noisy >= cutoff), noisy[noisy >= cutoff]
+    scale, cutoff = laplace_scale(HISTOGRAM_SENSITIVITY, budget.epsilon), release_cutoff(budget)
+    values = [field for column in data.columns for field in (column.missing, column.keys)]
+    values += [] if data.labels is None else [data.labels]
+    common, noisy = common_by_laplace(values, data.counts, scale, cutoff, run.source)
+    shown = take_rows(data, common)
     present = ~shown.columns[0].missing
     plain = len(data.columns) == 1 and data.labels is None
     run.record(
@@ -56,6 +59,8 @@ def stable_histogram(data: Dataset, budget: Budget, run: Run) -> Histogram | Non
     pieces = np.full((len(counts) + 1, len(axes)), BLANK)
     for place, (axis, column) in enumerate(zip(axes, shown.columns, strict=True)):
         pieces[:-1, place] = np.where(column.missing, BLANK, axis.lows.searchsorted(column.keys))
+    withheld = np.zeros(pieces.shape, dtype=bool)
+    withheld[-1] = True
     hidden = cutoff + 3 * float(scale)
     return Histogram(
         tuple(axes),
@@ -65,6 +70,7 @@ def stable_histogram(data: Dataset, budget: Budget, run: Run) -> Histogram | Non
         Uncertainty(laplace_variance(scale), False, hidden, unplaced),
         None if shown.labels is None else np.append(shown.labels, np.int8(MISSING)),
         points=True,
+        withheld=withheld,
     )
 
 

@@ -11,10 +11,10 @@ import numpy as np
 from dpsc_core.budget.budget import Budget
 from dpsc_core.budget.composition import concentrated
 from dpsc_core.data.keys import Counts
-from dpsc_core.mechanisms.laplace import HISTOGRAM_SENSITIVITY, laplace_scale
+from dpsc_core.mechanisms.gaussian import add_gaussian
+from dpsc_core.mechanisms.laplace import HISTOGRAM_SENSITIVITY, add_noise, laplace_scale
 from dpsc_core.mechanisms.run import MOST_BARS, Run
-from dpsc_core.mechanisms.trace import Step
-from dpsc_core.noise.discrete import many_discrete_gaussian, many_discrete_laplace
+from dpsc_core.mechanisms.trace import Span, Step
 from dpsc_core.noise.source import RandomSource
 from dpsc_core.releases.histogram import nearest_with_total
 from dpsc_core.sanitizers.column.cells import Sketch
@@ -39,11 +39,11 @@ class Meter:
         """The noise's standard deviation, roughly."""
         return float(self.scale) * (1.0 if self.mechanism == "gaussian" else 2**0.5)
 
-    def draw(self, count: int, source: RandomSource) -> Counts:
-        """Return noise for `count` nodes."""
+    def add_to(self, counts: Counts, source: RandomSource) -> Counts:
+        """Noise the counts of some nodes."""
         if self.mechanism == "gaussian":
-            return many_discrete_gaussian(self.scale**2, count, source)
-        return many_discrete_laplace(self.scale, count, source)
+            return add_gaussian(counts, self.scale**2, source)
+        return add_noise(counts, self.scale, source)
 
 
 class _Open(NamedTuple):
@@ -115,16 +115,17 @@ def descend(
 
 def _count_children(line: Line, frontier: list[_Open], source: RandomSource) -> list[list[Leaf]]:
     parts = [subdivide(each.node.low, each.node.high, _BITS) for each in frontier]
-    exact = iter(line.count([span for spans in parts for span in spans]).tolist())
-    needed: dict[Meter, int] = {}
-    for (_, noise, _, _), spans in zip(frontier, parts, strict=True):
-        needed[noise] = needed.get(noise, 0) + len(spans)
-    draws = {noise: iter(noise.draw(count, source).tolist()) for noise, count in needed.items()}
-    level = []
-    for (_, noise, _, _), spans in zip(frontier, parts, strict=True):
-        fresh, deviation = draws[noise], noise.deviation
-        level.append([Leaf(*span, next(exact) + next(fresh), deviation) for span in spans])
-    return level
+    alike: dict[Meter, list[Span]] = {}
+    for parent, spans in zip(frontier, parts, strict=True):
+        alike.setdefault(parent.noise, []).extend(spans)
+    noisy = {
+        noise: iter(noise.add_to(line.count(spans), source).tolist())
+        for noise, spans in alike.items()
+    }
+    return [
+        [Leaf(*span, next(noisy[parent.noise]), parent.noise.deviation) for span in spans]
+        for parent, spans in zip(frontier, parts, strict=True)
+    ]
 
 
 def _credit(node: Leaf) -> float:
