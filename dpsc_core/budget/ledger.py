@@ -1,67 +1,37 @@
 """The ledger: a SQLite file that adds up what runs have spent, and refuses past a limit."""
 
+import json
 import os
 import sqlite3
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
 from datetime import UTC, datetime
 from fractions import Fraction
-from pathlib import Path
+from pathlib import Path, PurePath
+from urllib.parse import quote
 
-from dpsc_core.budget.budget import NOTHING, Budget
+from dpsc_core.budget.budget import Budget
+from dpsc_core.budget.folders import data_folder as data_folder
+from dpsc_core.budget.folders import expanded
+from dpsc_core.budget.guarantees import ROW, mixing_warning, total, units_of
+from dpsc_core.budget.guarantees import Charge as Charge
+from dpsc_core.data.dataset import Unit
 from dpsc_core.errors import BudgetExceeded, InputError, StorageError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _APPLICATION_ID = int.from_bytes(b"DPSC")
 _SCHEMA = (
     "CREATE TABLE limits (id INTEGER PRIMARY KEY, time TEXT NOT NULL, epsilon TEXT, delta TEXT)",
     "CREATE TABLE runs (id INTEGER PRIMARY KEY, time TEXT NOT NULL, description TEXT NOT NULL,"
     " epsilon TEXT NOT NULL, delta TEXT NOT NULL, protects TEXT NOT NULL, seeded INTEGER NOT NULL,"
-    " label TEXT)",
+    " label TEXT, unit TEXT)",
     "CREATE TABLE redirects (id INTEGER PRIMARY KEY, time TEXT NOT NULL, path BLOB)",
     f"PRAGMA application_id = {_APPLICATION_ID}",
     f"PRAGMA user_version = {FORMAT_VERSION}",
 )
-
-
-_NEIGHBOURS = {
-    "rows": "one row replaced",
-    "people": "one person's rows replaced",
-    "mixed": "one row replaced by another of the same person",
-}
-
-
-@dataclass(frozen=True)
-class Charge:
-    """One run in a ledger. It holds public facts only."""
-
-    time: datetime
-    description: str
-    budget: Budget
-    protects: str
-    """`rows`, `people` if one row was kept for each, or `labels` for a label-private run."""
-    seeded: bool
-    label: str | None
-    """The one column that a label-private run protects."""
-
-
-def describe_guarantee(budget: Budget, protects: str, *, seeded: bool) -> str:
-    """Say in a sentence what a run, or a ledger's total, promises."""
-    if seeded:
-        return "Not private: a seed makes the noise repeatable."
-    if budget.delta >= 1:
-        return "Not private: δ has reached 1."
-    if protects == "labels":
-        return f"Label privacy only ({budget}): one label replaced. Other columns are unprotected."
-    return f"Differentially private ({budget}) for {_NEIGHBOURS[protects]}."
-
-
-def data_folder() -> Path:
-    """Return the folder for this user's ledgers and settings; `DPSC_HOME` overrides it."""
-    from platformdirs import user_data_path
-
-    return Path(os.environ.get("DPSC_HOME") or user_data_path("dpsc-explorer", appauthor=False))
+_FROM_VERSION_1 = ("ALTER TABLE runs ADD COLUMN unit TEXT", "PRAGMA user_version = 2")
+_DURABLE = ("PRAGMA synchronous = EXTRA", "PRAGMA fullfsync = ON")
+"""On macOS a plain fsync leaves the write in the drive's cache. Elsewhere fullfsync is ignored."""
 
 
 class Ledger:
@@ -73,10 +43,10 @@ class Ledger:
     """
 
     def __init__(self, path: str | os.PathLike[str], limit: Budget | None = None) -> None:
-        self.path = Path(path).absolute()
+        self.path = expanded(path).absolute()
         _check_limit(limit)
         if not os.path.lexists(self.path):
-            self._create()
+            _create(self.path)
         with self._transaction(write=False) as database:
             stored, _ = _limit(database), _runs(database)
         if limit is None or limit == stored:
@@ -109,19 +79,21 @@ class Ledger:
     @property
     def spent(self) -> Budget:
         """The sum of all charges."""
-        return _total(self.runs)
+        return total(self.runs)
 
     @property
     def guarantee(self) -> str:
         """What all the runs together promise: no more than the weakest of them."""
-        runs = self.runs
-        if len({run.label for run in runs if run.protects == "labels"}) > 1:
-            return "Not private: each label-private run leaves the others' labels unprotected."
-        kinds = {run.protects for run in runs} or {"rows"}
-        protects = (
-            "labels" if kinds - {"rows", "people"} else "mixed" if len(kinds) > 1 else min(kinds)
-        )
-        return describe_guarantee(_total(runs), protects, seeded=any(run.seeded for run in runs))
+        return describe_total(self.runs)
+
+    @property
+    def adds_up(self) -> bool:
+        """Whether the runs have one unit, as far as that was recorded. See `guarantee`."""
+        return len(units_of(self.runs)) <= 1
+
+    def mixing(self, unit: Unit) -> str:
+        """Return a warning if a charge in `unit` would weaken or void the total, and else ""."""
+        return mixing_warning(self.runs, unit)
 
     def set_limit(self, limit: Budget | None) -> None:
         """Change the limit, or lift it with None. What was spent stays spent."""
@@ -133,15 +105,15 @@ class Ledger:
         """Have `ledger_for` give `other` in place of this ledger, or with None stop that."""
         path = None if other is None else os.fsencode(other.path)
         with self._transaction(write=True) as database:
-            database.execute("INSERT INTO redirects VALUES (NULL, ?, ?)", (_now(), path))
+            _store_redirect(database, path)
 
     def follow(self) -> "Ledger":
         """Return the ledger that this one redirects to, or itself."""
         with self._transaction(write=False) as database:
-            row = database.execute("SELECT path FROM redirects ORDER BY id DESC").fetchone()
-        if row in (None, (None,)):
+            chosen = _redirect(database)
+        if chosen is None:
             return self
-        path = Path(os.fsdecode(row[0]))
+        path = Path(os.fsdecode(chosen))
         if not path.exists():  # opening it would make an empty one
             raise StorageError(
                 f"The ledger chosen for this file, {path}, is gone. Put it back, or choose another."
@@ -156,10 +128,13 @@ class Ledger:
         protects: str = "rows",
         seeded: bool = False,
         label: str | None = None,
+        unit: Unit = ROW,
     ) -> None:
         """Record a run durably before it draws noise, or raise `BudgetExceeded`."""
+        unit = Unit(*unit)
+        known = None if protects == "people" and unit.person_column is None else unit
         with self._transaction(write=True) as database:
-            limit, spent = _limit(database), _total(_runs(database))
+            limit, spent = _limit(database), total(_runs(database))
             if limit is not None and not (spent + budget).fits(limit):
                 only_delta = spent.epsilon + budget.epsilon <= limit.epsilon
                 remedy = "a smaller δ, or δ = 0 with a pure method" if only_delta else "a smaller ε"
@@ -168,42 +143,17 @@ class Ledger:
                     f"of its limit {limit}. Nothing was charged. Ask for {remedy}, or raise the "
                     "limit."
                 )
-            database.execute(
-                "INSERT INTO runs VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)",
-                (_now(), description, *_texts(budget), protects, seeded, label),
-            )
-
-    def _create(self) -> None:
-        """Build the ledger aside and link it in, so an empty file always means damage."""
-        draft = self.path.with_name(f".{self.path.name}.{os.urandom(6).hex()}.tmp")
-        try:
-            with closing(sqlite3.connect(draft, isolation_level=None)) as database:
-                for statement in ("BEGIN", *_SCHEMA, "COMMIT"):
-                    database.execute(statement)
-            try:
-                os.link(draft, self.path)
-            except FileExistsError:
-                pass  # another process made it first
-            except OSError:  # a file system without links
-                with self.path.open("xb") as file:
-                    file.write(draft.read_bytes())
-        except (sqlite3.Error, OSError) as error:
-            raise StorageError(
-                f"Cannot make the ledger {self.path} ({error}). Check that its folder exists, "
-                "can be written, and has room."
-            ) from error
-        finally:
-            if os.path.lexists(draft):
-                draft.unlink()
+            now = datetime.now(UTC)
+            _store_run(database, Charge(now, description, budget, protects, seeded, label, known))
 
     @contextmanager
     def _transaction(self, *, write: bool) -> Iterator[sqlite3.Connection]:
         """Open the file for one transaction. Writers queue, so a check and its charge are one."""
         try:
-            uri = f"{self.path.as_uri()}?mode=rw"
+            uri = _uri(self.path)
             with closing(sqlite3.connect(uri, 60, isolation_level=None, uri=True)) as database:
-                database.execute("PRAGMA synchronous = EXTRA")
-                database.execute("BEGIN IMMEDIATE" if write else "BEGIN")
+                for statement in (*_DURABLE, "BEGIN IMMEDIATE" if write else "BEGIN"):
+                    database.execute(statement)
                 self._check_format(database)
                 yield database
                 database.execute("COMMIT")
@@ -212,7 +162,7 @@ class Ledger:
 
     def _check_format(self, database: sqlite3.Connection) -> None:
         (application,) = database.execute("PRAGMA application_id").fetchone()
-        (version,) = database.execute("PRAGMA user_version").fetchone()
+        version = _version(database)
         if application != _APPLICATION_ID:
             raise sqlite3.DatabaseError("it has no ledger's header")
         if version > FORMAT_VERSION:
@@ -233,6 +183,71 @@ class Ledger:
             sqlite3.SQLITE_BUSY: "is held by another program. Close that and try again",
         }.get(code, f"is damaged, or is not a ledger ({error}). Restore it from a backup")
         return StorageError(f"The ledger {self.path} {cause}. The budget was not reset.")
+
+
+def carry_over(path: Path, former: Sequence[Path]) -> None:
+    """Start the ledger `path` with all that the ledgers `former` hold, under their least limit.
+
+    Nothing happens if `path` exists, or if none of them does. They are left as they are.
+    """
+    # A Store Python sees its private copy under two names, which resolve to one.
+    found = dict.fromkeys(each.resolve() for each in former if os.path.lexists(each))
+    if os.path.lexists(path) or not found:
+        return
+    runs: list[Charge] = []
+    limits, redirects = [], []
+    for each in found:
+        with Ledger(each)._transaction(write=False) as database:
+            runs += _runs(database)
+            limits.append(_limit(database))
+            redirects.append(_redirect(database))
+
+    def fill(database: sqlite3.Connection) -> None:
+        for run in sorted(runs, key=lambda run: run.time):
+            _store_run(database, run)
+        if given := [limit for limit in limits if limit is not None]:
+            least = Budget(min(each.epsilon for each in given), min(each.delta for each in given))
+            _store_limit(database, least)
+        for chosen in filter(None, redirects):
+            _store_redirect(database, chosen)
+
+    _create(path, fill)
+
+
+def _create(path: Path, fill: Callable[[sqlite3.Connection], None] | None = None) -> None:
+    """Build a ledger aside and link it in, so an empty file always means damage."""
+    draft = path.with_name(f".{path.name}.{os.urandom(6).hex()}.tmp")
+    try:
+        with closing(sqlite3.connect(draft, isolation_level=None)) as database:
+            for statement in (*_DURABLE, "BEGIN", *_SCHEMA):
+                database.execute(statement)
+            if fill:
+                fill(database)
+            database.execute("COMMIT")
+        try:
+            os.link(draft, path)
+        except FileExistsError:
+            pass  # another process made it first
+        except OSError:  # a file system without links
+            with suppress(FileExistsError), path.open("xb") as file:
+                file.write(draft.read_bytes())
+    except (sqlite3.Error, OSError) as error:
+        raise StorageError(
+            f"Cannot make the ledger {path} ({error}). Check that its folder exists, "
+            "can be written, and has room."
+        ) from error
+    finally:
+        if os.path.lexists(draft):
+            draft.unlink()
+
+
+def _uri(path: PurePath) -> str:
+    """Name an existing file to SQLite, which takes no host: a share is `file:////server/…`."""
+    name = path.as_posix()
+    if path.drive:
+        name = name.replace("//?/UNC/", "//", 1).removeprefix("//?/")
+    rooted = name if name.startswith("/") else f"/{name}"
+    return f"file://{quote(os.fsencode(rooted), safe='/:')}?mode=rw"
 
 
 def _check_limit(limit: object) -> None:
@@ -259,9 +274,25 @@ def _limit(database: sqlite3.Connection) -> Budget | None:
         return None if row in (None, (None, None)) else Budget(*map(Fraction, row))
 
 
+def _version(database: sqlite3.Connection) -> int:
+    return int(database.execute("PRAGMA user_version").fetchone()[0])
+
+
+def _store_run(database: sqlite3.Connection, run: Charge) -> None:
+    """Add a charge. A version 1 ledger migrates here, in the charge's own transaction."""
+    for statement in _FROM_VERSION_1 if _version(database) == 1 else ():
+        database.execute(statement)
+    time, unit = run.time.isoformat(timespec="seconds"), run.unit and json.dumps(run.unit)
+    database.execute(
+        "INSERT INTO runs VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?)",
+        (time, run.description, *_texts(run.budget), run.protects, run.seeded, run.label, unit),
+    )
+
+
 def _runs(database: sqlite3.Connection) -> tuple[Charge, ...]:
     rows = database.execute(
-        "SELECT time, description, protects, seeded, label, epsilon, delta FROM runs ORDER BY id"
+        "SELECT time, description, protects, seeded, label, "
+        f"{'NULL' if _version(database) == 1 else 'unit'}, epsilon, delta FROM runs ORDER BY id"
     )
     with _readable():
         return tuple(
@@ -272,13 +303,19 @@ def _runs(database: sqlite3.Connection) -> tuple[Charge, ...]:
                 what,
                 seed != 0,
                 label,
+                None if unit is None else Unit(*json.loads(unit)),
             )
-            for time, text, what, seed, label, *cost in rows
+            for time, text, what, seed, label, unit, *cost in rows
         )
 
 
-def _total(runs: tuple[Charge, ...]) -> Budget:
-    return sum((run.budget for run in runs), NOTHING)
+def _store_redirect(database: sqlite3.Connection, path: bytes | None) -> None:
+    database.execute("INSERT INTO redirects VALUES (NULL, ?, ?)", (_now(), path))
+
+
+def _redirect(database: sqlite3.Connection) -> bytes | None:
+    row = database.execute("SELECT path FROM redirects ORDER BY id DESC").fetchone()
+    return None if row is None else row[0]
 
 
 @contextmanager

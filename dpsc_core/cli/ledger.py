@@ -6,6 +6,8 @@ from fractions import Fraction
 import click
 
 from dpsc_core.budget.budget import Budget
+from dpsc_core.budget.folders import expanded
+from dpsc_core.budget.guarantees import Charge, describe_unit, unit_to_dict
 from dpsc_core.budget.ledger import Ledger
 from dpsc_core.cli.console import print_json, print_table
 from dpsc_core.cli.options import json_flag
@@ -35,7 +37,7 @@ def budget(
     if (path is None) == (file is None) or (limiting and no_limit):
         raise InputError("Give either LEDGER or --of FILE, and either a limit or --no-limit.")
     Budget(0 if limit_epsilon is None else limit_epsilon, 0 if limit_delta is None else limit_delta)
-    if path is not None and not os.path.lexists(path) and limit_epsilon is None:
+    if path is not None and not os.path.lexists(expanded(path)) and limit_epsilon is None:
         raise InputError(f'There is no ledger "{path}". To make one, give --limit-epsilon.')
     ledger = Ledger(path) if path is not None else ledger_for(str(file))
     if limiting:
@@ -61,6 +63,7 @@ def _print_json(ledger: Ledger) -> None:
             "description": run.description,
             **run.budget.to_dict(),
             "protects": run.protects,
+            "unit": unit_to_dict(run.unit),
             "seeded": run.seeded,
         }
         for run in ledger.runs
@@ -70,6 +73,7 @@ def _print_json(ledger: Ledger) -> None:
             "spent": ledger.spent.to_dict(),
             "limit": limit and limit.to_dict(),
             "runs": runs,
+            "adds_up": ledger.adds_up,
             "guarantee": ledger.guarantee,
         }
     )
@@ -82,12 +86,19 @@ def _print_text(ledger: Ledger) -> None:
             f"{run.time:%Y-%m-%d %H:%M}",
             run.budget.epsilon,
             run.budget.delta,
+            _unit(run),
             run.description
-            + f" (protects {run.protects})" * (run.protects != "rows")
+            + " (protects labels)" * (run.protects == "labels")
             + " (seeded)" * run.seeded,
         )
         for run in ledger.runs
     ]
     if rows:
         click.echo(f"In all: {ledger.guarantee}\n")
-        print_table(("time (UTC)", "ε", "δ", "run"), rows)
+        print_table(("time (UTC)", "ε", "δ", "unit", "run"), rows)
+
+
+def _unit(run: Charge) -> str:
+    if run.unit is not None:
+        return describe_unit(run.unit)
+    return "person (column not recorded)" if run.protects == "people" else "not recorded"

@@ -2,7 +2,8 @@
 
 from pprint import pformat
 
-from dpsc_core.budget.ledger import Ledger, data_folder
+from dpsc_core.budget.folders import data_folder, former_folders
+from dpsc_core.budget.ledger import Ledger
 from dpsc_core.data.dataset import Dataset
 from dpsc_core.errors import InputError
 from dpsc_core.learners.result import Result
@@ -98,7 +99,8 @@ def _dataset(name: str, data: Dataset) -> str:
 def _ledger(ledger: Ledger | None) -> str:
     if ledger is None:
         return "dpsc.ledger_for(data)"
-    if (data_folder() / "ledgers").resolve() in ledger.path.resolve().parents:
+    folders = {(folder / "ledgers").resolve() for folder in (data_folder(), *former_folders())}
+    if folders.intersection(ledger.path.resolve().parents):
         # Such a ledger is named after a sensitive file's digest, which must not be written out.
         return 'dpsc.Ledger(input("Path of the ledger to charge: "))'
     return f"dpsc.Ledger({str(ledger.path)!r})"

@@ -1,9 +1,8 @@
 """What is refused, and what is pointed out, before a run is charged."""
 
-import shlex
-
 from dpsc_core.budget.budget import Number
-from dpsc_core.data.dataset import Dataset, Source
+from dpsc_core.data.dataset import Dataset, Source, guesses_of
+from dpsc_core.data.guesses import guess_note
 from dpsc_core.errors import InputError
 from dpsc_core.runs.request import Request, resolve
 
@@ -48,13 +47,13 @@ def request_for(
 
 def caveats(data: Dataset, request: Request) -> list[str]:
     """List what a reader of the result must know about its guarantee."""
-    notes = [
-        f'The kind of "{column.name}" ({column.domain.spec}) was suggested from its cells, and is '
-        "treated as public. To declare it: --domain "
-        f"{shlex.quote(f'{column.name}={column.domain.spec}')}, or domains= in Python."
-        for column in data.columns
-        if column.suggested
-    ]
+    notes = [note] if (note := guess_note(guesses_of(data))) else []
+    if data.unit.count_column is not None and data.unit.person_column is None:
+        notes.append(
+            f'Each line stands for as many rows as "{data.unit.count_column}" says. One of those '
+            "rows is protected, and their exact total is published. Survey weights are not "
+            "counts: a respondent with a weight of 500 becomes 500 rows, and is not protected."
+        )
     if request.setting.budget.delta * data.rows >= 1:
         notes.append("δ is at least 1 / rows, which allows whole rows to be exposed. Lower it.")
     if request.method.protects == "labels":

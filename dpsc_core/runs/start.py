@@ -1,12 +1,13 @@
 """`learn` and `sanitize`."""
 
 import os
+import warnings
 from collections.abc import MutableMapping
-from pathlib import Path
 from typing import Any
 
 from dpsc_core.budget.budget import Number
-from dpsc_core.budget.ledger import Ledger, data_folder
+from dpsc_core.budget.folders import data_folder, expanded, former_folders
+from dpsc_core.budget.ledger import Ledger, carry_over
 from dpsc_core.catalog import TASKS
 from dpsc_core.data.dataset import Dataset, Source
 from dpsc_core.errors import InputError, Progress, StorageError, unknown
@@ -88,7 +89,7 @@ def ledger_for(data: Dataset | str | os.PathLike[str], *, follow: bool = True) -
     If another was chosen for the file (`Ledger.redirect`), that is returned, unless `follow` is
     false.
     """
-    source = data.source if isinstance(data, Dataset) else Source(Path(data))
+    source = data.source if isinstance(data, Dataset) else Source(expanded(data))
     if source is None:
         raise InputError("Only data from `load` has a ledger of its own. Use Ledger(path).")
     folder = data_folder() / "ledgers"
@@ -99,7 +100,9 @@ def ledger_for(data: Dataset | str | os.PathLike[str], *, follow: bool = True) -
             f"Cannot make the folder for ledgers, {folder} ({error.strerror}). Name a ledger "
             "with --ledger, or set DPSC_HOME to a folder you may write."
         ) from error
-    own = Ledger(folder / f"{content_digest(source)[:32]}.ledger")
+    name = f"{content_digest(source)[:32]}.ledger"
+    carry_over(folder / name, [former / "ledgers" / name for former in former_folders()])
+    own = Ledger(folder / name)
     return own.follow() if follow else own
 
 
@@ -118,7 +121,10 @@ def _execute(
     if ledger is not None:
         description = f"{method.task} by {method.name}: {', '.join(data.names)}"
         label = data.label.name if data.label and protects == "labels" else None
-        ledger.charge(setting.budget, description, protects=protects, seeded=seeded, label=label)
+        if mixing := ledger.mixing(data.unit):
+            warnings.warn(mixing, stacklevel=3)
+        facts: dict[str, Any] = {"protects": protects, "seeded": seeded, "label": label}
+        ledger.charge(setting.budget, description, unit=data.unit, **facts)
 
     output = method._algorithm.run(data, setting, run)
     if output is None:
@@ -141,4 +147,7 @@ def _execute(
         "label": data.label,
         "notes": tuple(notes),
         "trace": run.trace,
+        "unit": data.unit,
+        "guessed": data.guessed,
+        "formats": data.formats,
     }
