@@ -1,6 +1,7 @@
 """`blr`: Blum, Ligett and Roth's exponential mechanism over all small databases. It is pure."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,12 +21,14 @@ MOST_VALUES = 64
 
 
 def sanitize(data: Dataset, setting: Setting, run: Run) -> Histogram:
-    """Choose a small database, scored by minus its largest error on a point query, in rows.
+    """Choose a small database, scored by minus its largest error on a query, in rows.
 
-    A replaced row moves every true count, and so the largest error, by at most 1.
+    The queries are points or thresholds. A replaced row moves every true answer, and so the
+    largest error, by at most 1.
     """
     exact, size = every_count(data), database_size(setting)
-    errors, choices = _all_databases(exact, size, data.rows)
+    thresholds = setting.options.get("queries") == "thresholds"
+    errors, choices = _all_databases(exact, size, data.rows, thresholds=thresholds)
     place = Place(name="small database")
     at = choose_exponential(
         from_list(-errors), setting.budget.epsilon, run, f"Choose a database of {size} rows", place
@@ -37,20 +40,27 @@ def sanitize(data: Dataset, setting: Setting, run: Run) -> Histogram:
     small[-1] = size - small.sum()
     counts, keys = whole_counts(small, data.rows), np.arange(len(exact) - 1, dtype=np.uint64)
     off = data.rows / size + 2 * math.log(20 * len(errors)) / float(setting.budget.epsilon)
-    doubt = Uncertainty(0.0, False, off, bias=off)
-    return point_histogram(data.columns[0], keys, counts[:-1], int(counts[-1]), doubt)
+    # A range is the difference of two thresholds, or the sum of all its points.
+    doubt = (
+        Uncertainty(0.0, False, 2 * off) if thresholds else Uncertainty(0.0, False, off, bias=off)
+    )
+    histogram = point_histogram(data.columns[0], keys, counts[:-1], int(counts[-1]), doubt)
+    return replace(histogram, points=not thresholds)
 
 
-def _all_databases(exact: Counts, size: int, rows: int) -> tuple[Counts, list[Counts]]:
+def _all_databases(
+    exact: Counts, size: int, rows: int, *, thresholds: bool
+) -> tuple[Counts, list[Counts]]:
     """List the databases value by value. Returns their errors, and where each prefix's begin."""
     scaled = np.array([copies * rows // size for copies in range(size + 1)])
     left, errors, choices = np.array([size]), np.zeros(1, dtype=np.int64), []
-    for count in exact[:-1]:
+    for answer in np.cumsum(exact[:-1]) if thresholds else exact[:-1]:
         choices.append(prefix_sums(left + 1))
         parent = np.repeat(np.arange(len(left)), left + 1)
         copies = np.arange(len(parent)) - choices[-1][parent]
-        errors = np.maximum(errors[parent], np.abs(scaled - count)[copies])
         left = left[parent] - copies
+        counted = size - left if thresholds else copies
+        errors = np.maximum(errors[parent], np.abs(scaled - answer)[counted])
     return np.maximum(errors, np.abs(scaled - exact[-1])[left]), choices
 
 
