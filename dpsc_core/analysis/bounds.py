@@ -11,6 +11,7 @@ from dpsc_core.data.domain import Domain
 from dpsc_core.data.specs import parse_domain
 from dpsc_core.errors import InputError
 from dpsc_core.learners.concepts import AllNegative
+from dpsc_core.learners.projection import vc_dimension
 from dpsc_core.mechanisms.setting import Setting
 from dpsc_core.parameters import K, read_parameter, read_whole
 from dpsc_core.runs.request import resolve
@@ -46,10 +47,13 @@ def plan(
     dimensions: int = 2,
     k: int = 3,
     candidates: int = 100,
+    full: bool = False,
 ) -> tuple[Bound, ...]:
     """List the rows needed for error α with chance 1 − β, on keys of `bits` bits.
 
     `dimensions` is for rectangles, `k` for k-points, and `candidates` is a list's length.
+    `full` adds the paper's lower bounds on sanitizers for k-points, and the learner that a pure
+    sanitizer gives.
     """
     k = read_parameter(K, k, ())
     dimensions = read_whole("dimensions", dimensions, 1, 32)
@@ -74,7 +78,10 @@ def plan(
             bounds.append(Bound(each, method.name, "ours", request.rows_needed, EXACT, limit))
             bounds += _theorem(method, request.setting)
             settings[method.name] = request.setting
-        bounds += _general(each, next(iter(settings.values())))
+        setting = next(iter(settings.values()))
+        bounds += _general(each, setting)
+        if full:
+            bounds += _sanitizer_limits(setting, k) if each == "sanitize" else [_reduction(setting)]
     return tuple(bounds)
 
 
@@ -100,13 +107,6 @@ def _symbols(setting: Setting) -> tuple[float, float, float, float, int]:
     return alpha, beta, epsilon, delta, setting.bits
 
 
-def _dimension(setting: Setting) -> int:
-    """Return the class's VC dimension."""
-    if setting.task == "list":
-        return max(1, len(setting.options["candidates"]).bit_length() - 1)
-    return 2 * len(setting.domains) if setting.task == "rectangle" else setting.options.get("k", 1)
-
-
 def _log_star(x: float) -> int:
     return 0 if x <= 1 else 1 + _log_star(math.log2(x))
 
@@ -114,7 +114,7 @@ def _log_star(x: float) -> int:
 def _theorem(method: Method, setting: Setting) -> list[Bound]:
     """Return what the paper proves for a method, if it states a bound."""
     a, b, e, d, bits = _symbols(setting)
-    ln, vc, star, n = math.log, _dimension(setting), max(1, _log_star(bits)), len(setting.domains)
+    ln, vc, star, n = math.log, vc_dimension(setting), max(1, _log_star(bits)), len(setting.domains)
     found: tuple[Any, str, str]
     match method.name:
         case "stable":
@@ -138,7 +138,7 @@ def _theorem(method: Method, setting: Setting) -> list[Bound]:
             logs = ln(max(star / (a * b * e * d), math.e)) * math.sqrt(-ln(a * d))
             found = 8**star * star / (a**2.5 * e) * logs, ROUGH, ""
         case "blr":
-            found = bits * ln(1 / a) / (a**3 * e) - ln(b) / (e * a), ROUGH, ""
+            found = _pure_sanitizer(bits, a, b, e), ROUGH, ""
         case _:
             return []
     return [Bound(method.task, method.name, "paper", *found)]
@@ -147,7 +147,7 @@ def _theorem(method: Method, setting: Setting) -> list[Bound]:
 def _general(task: str, setting: Setting) -> list[Bound]:
     """Return the non-private bounds, and the lower bounds under pure privacy."""
     a, b, e, _, bits = _symbols(setting)
-    ln, vc = math.log, _dimension(setting)
+    ln, vc = math.log, vc_dimension(setting)
     if task == "sanitize":
         note = "(d + log(1/β)) / (αε), for points or thresholds"
         return [
@@ -170,3 +170,44 @@ def _general(task: str, setting: Setting) -> list[Bound]:
         rows, note = lower[task]
         bounds.append(Bound(task, "any pure proper learner", "lower", rows, ROUGH, note))
     return bounds
+
+
+def _pure_sanitizer(bits_by_dimension: int, alpha: float, beta: float, epsilon: float) -> float:
+    """Return Theorem 2.19's rows, given log|X| · VC."""
+    choice = bits_by_dimension * math.log(1 / alpha) / (alpha**3 * epsilon)
+    return choice - math.log(beta) / (epsilon * alpha)
+
+
+def _sanitizer_limits(setting: Setting, k: int) -> list[Bound]:
+    """Return the lower bounds that grow with the VC dimension, which is k for k-points."""
+    a, _, e, _, bits = _symbols(setting)
+    applies = e <= 1 and a < 1 / (4 + 16 * e)
+    least = "more than VC / 2" if applies else "silent here"
+    limits = (
+        ("2.20", k // 2 + 1 if applies else 0, EXACT, f"{least}; for ε ≤ 1, α < 1/(4 + 16ε)"),
+        ("4.16", bits + k, ROUGH, "d + VC, at α = β = 1/8 and ε = 1/2"),
+        ("5.9", k * bits / e, ROUGH, "kd / ε, at α = β = 1/150 and ε ≤ 1/8"),
+        ("5.10", k * bits / (a * e), ROUGH, "kd / (αε), with a label; for α ≤ 1/50, ε ≤ 1/8"),
+    )
+    return [
+        Bound(
+            "sanitize", f"pure k-point sanitizer (Theorem {number})", "lower", rows, constant, note
+        )
+        for number, rows, constant, note in limits
+    ]
+
+
+def _reduction(setting: Setting) -> Bound:
+    """Return the rows of Theorem 5.5's (15α′ + 12β′, 10β′, 6ε′) learner, by Lemma 5.4.
+
+    Its sanitizer is Theorem 2.19's, and β′ may take up to half of α.
+    """
+    a, b, e, _, bits = _symbols(setting)
+    beta, epsilon = min(b / 10, a / 24), min(e / 6, 1 / 8)
+    alpha = (a - 12 * beta) / 15
+    inner = _pure_sanitizer(
+        bits * len(setting.domains) * vc_dimension(setting), alpha, beta, epsilon
+    )
+    rows = 150 / (alpha**2 * beta) * math.log(2 / (alpha * beta)) * (inner + 1 / epsilon)
+    note = f"from blr at α = {alpha:.2g}, β = {beta:.2g}, ε = {epsilon:.2g}"
+    return Bound(setting.task, "learner from a sanitizer (Theorem 5.5)", "paper", rows, ROUGH, note)

@@ -4,7 +4,7 @@ import csv
 import io
 import math
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import astuple, dataclass, fields, replace
 from typing import Any
 
@@ -61,6 +61,40 @@ class Curves:
     """As `plan` gives them."""
     done: float
     """The share of the trials that have finished."""
+    dropped: tuple[str, ...] = ()
+    """A sentence for each method that could not run at some of the values, with the reason."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the curves, ready for JSON. An infinite number of rows is null."""
+        return {
+            "vary": self.vary,
+            "measure": self.measure,
+            "values": list(self.values),
+            "points": [[p.method, p.x, p.trials, *_finite(astuple(p)[3:])] for p in self.points],
+            "bounds": [[b.name, b.source, b.constant, _finite(b.rows)] for b in self.bounds],
+            "done": self.done,
+            "dropped": list(self.dropped),
+        }
+
+    @classmethod
+    def from_dict(cls, saved: Mapping[str, Any]) -> "Curves":
+        """Rebuild curves from what `to_dict` gave."""
+        try:
+            values = tuple(x if isinstance(x, int) else float(x) for x in saved["values"])
+            points = tuple(
+                CurvePoint(str(method), values[values.index(x)], int(n), *_numbers(rest, 3))
+                for method, x, n, *rest in saved["points"]
+            )
+            bounds = tuple(
+                BoundCurve(str(name), str(source), str(constant), _numbers(rows, len(values)))
+                for name, source, constant, rows in saved["bounds"]
+            )
+            vary, measure, dropped = saved["vary"], saved["measure"], map(str, saved["dropped"])
+            if vary not in VARIED or measure not in MEASURES or not min(values) > 0:
+                raise ValueError("an unknown axis")
+            return cls(vary, measure, values, points, bounds, float(saved["done"]), tuple(dropped))
+        except (LookupError, TypeError, ValueError, OverflowError) as error:
+            raise InputError(f"These saved curves are damaged ({error!r}).") from error
 
     def csv_text(self) -> str:
         """Return the points as CSV."""
@@ -75,6 +109,16 @@ class Curves:
         """Save the points as CSV."""
         with write_whole(path) as file:
             file.write(self.csv_text().encode())
+
+
+def _finite(numbers: Sequence[float]) -> list[float | None]:
+    return [number if math.isfinite(number) else None for number in numbers]
+
+
+def _numbers(saved: Sequence[float | None], count: int) -> tuple[float, ...]:
+    if len(saved) != count:
+        raise ValueError("too few or too many numbers")
+    return tuple(math.inf if number is None else float(number) for number in saved)
 
 
 @dataclass(frozen=True)
@@ -159,7 +203,8 @@ def experiment(
     """Measure `error`, or the `rows` needed for error α, as `vary` takes each of `values`.
 
     The data is generated, so no budget is spent. `watch` is handed the curves often, as they
-    fill in one round of trials at a time, and may raise `Cancelled`.
+    fill in one round of trials at a time, and may raise `Cancelled`. A method drops out at the
+    values where it cannot run, and `dropped` says so; only if none can run is that an error.
     """
     for what, given, known in (("quantity to vary", vary, VARIED), ("measure", measure, MEASURES)):
         if given not in known:
@@ -178,11 +223,12 @@ def experiment(
             fixed = _Trial(task, name, rows, epsilon, bits, delta, alpha, shape)
             varied: dict[str, Any] = {vary: x}
             cases[name, x] = replace(fixed, **varied)
-    starts = {key: _checked_start(case) for key, case in cases.items()}
+    starts, dropped = _checked_starts(cases, vary)
     bounds = _bounds([cases[methods[0], x] for x in values], methods)
+    cases = {key: cases[key] for key in starts}
 
     found: dict[tuple[str, float], list[float]] = {key: [] for key in cases}
-    curves, source = Curves(vary, measure, values, (), bounds, 0.0), RandomSource(seed)
+    curves, source = Curves(vary, measure, values, (), bounds, 0.0, dropped), RandomSource(seed)
 
     def tick() -> None:
         if watch:
@@ -200,17 +246,32 @@ def experiment(
                 _summary(name, x, found[name, x])
                 for name in methods
                 for x in values
-                if found[name, x]
+                if found.get((name, x))
             )
             curves = replace(curves, points=tuple(points), done=done)
             tick()
     return curves
 
 
-def _checked_start(case: _Trial) -> float:
-    """Refuse a bad case before any trial runs, and guess its rows."""
-    drawn, arguments = case.draw(case.rows, 0)
-    return preview(drawn.data, case.task, **arguments).rows_needed / 2
+def _checked_starts(
+    cases: Mapping[tuple[str, float], _Trial], vary: str
+) -> tuple[dict[tuple[str, float], float], tuple[str, ...]]:
+    """Guess the rows of each case that can run, before any trial, and say why the rest cannot."""
+    starts: dict[tuple[str, float], float] = {}
+    refused: dict[str, dict[float, InputError]] = {}
+    for (name, x), case in cases.items():
+        drawn, arguments = case.draw(case.rows, 0)
+        try:
+            starts[name, x] = preview(drawn.data, case.task, **arguments).rows_needed / 2
+        except InputError as error:
+            refused.setdefault(name, {})[x] = error
+    reasons = [next(iter(errors.values())) for errors in refused.values()]
+    if not starts:
+        raise reasons[0]
+    return starts, tuple(
+        f"{name} drops out at {vary} = {', '.join(f'{x:g}' for x in errors)}: {reason}"
+        for (name, errors), reason in zip(refused.items(), reasons, strict=True)
+    )
 
 
 def _summary(method: str, x: float, results: list[float]) -> CurvePoint:

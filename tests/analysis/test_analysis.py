@@ -1,4 +1,6 @@
+import json
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -95,3 +97,34 @@ def test_an_experiment_can_be_watched_and_cancelled():
     with pytest.raises(dpsc.Cancelled):
         dpsc.experiment("point", ["semi-private"], vary="epsilon", values=[0.1, 1, 2], watch=watch)
     assert seen == [1, 2]
+
+
+def test_the_full_plan_adds_the_sanitizers_lower_bounds_and_their_learner():
+    usual, full = dpsc.plan(k=40, alpha=0.04), dpsc.plan(k=40, alpha=0.04, full=True)
+    assert tuple(bound for bound in full if "Theorem" not in bound.name) == usual
+    added = {b.name.split()[-1][:-1]: b.rows for b in full if b.task in ("sanitize", "point")}
+    assert [added[n] for n in ("2.20", "4.16", "5.9", "5.10")] == [21, 104, 2560, 64_000]
+    wider = dpsc.plan("point", k=40, alpha=0.04, bits=128, full=True)[-1]
+    assert wider.rows == pytest.approx(2 * added["5.5"], 1e-3)
+    assert {b.rows for b in dpsc.plan("sanitize", full=True) if "2.20" in b.name} == {0}
+
+
+def test_a_method_drops_out_where_it_cannot_run():
+    options = {"vary": "bits", "trials": 1, "seed": 0}
+    curves = dpsc.experiment("sanitize", ["laplace", "stability"], values=[8, 32, 64], **options)
+    assert [(p.method[0], p.x) for p in curves.points] == [("l", 8), ("s", 8), ("s", 32), ("s", 64)]
+    (note,) = curves.dropped
+    assert note.startswith("laplace drops out at bits = 32, 64: laplace counts every value")
+    assert curves.done == 1
+    with pytest.raises(dpsc.InputError, match="laplace counts every value"):
+        dpsc.experiment("sanitize", ["laplace"], values=[32], **options)
+
+
+def test_curves_come_back_from_json():
+    curves = dpsc.experiment("point", ["stable"], vary="epsilon", values=[0.5, 1], trials=1, seed=0)
+    curves = replace(curves, points=(replace(curves.points[0], high=math.inf),))
+    saved = json.loads(json.dumps(curves.to_dict(), allow_nan=False))
+    assert dpsc.Curves.from_dict(saved) == curves
+    for damage in ({"values": []}, {"points": [["a", 1, 1]]}, {"vary": "age"}):
+        with pytest.raises(dpsc.InputError, match="damaged"):
+            dpsc.Curves.from_dict(saved | damage)
