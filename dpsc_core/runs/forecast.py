@@ -8,6 +8,8 @@ from dpsc_core.budget.composition import concentrated
 from dpsc_core.runs.request import Request
 from dpsc_core.sanitizers.stability import release_cutoff
 
+PAIR_LIMITS = (0.06, 0.15)
+"""The most that pairs of columns are off, on average, in a good release and in a fair one."""
 POOR_PAIRS = 0.25
 
 

@@ -1,0 +1,109 @@
+"""`dpsc compare`."""
+
+import json
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+from dpsc_core.analysis import scorecard
+from dpsc_core.analysis.scorecard.card import Scorecard
+from dpsc_core.analysis.scorecard.matching import (
+    column_names,
+    match_names,
+    matching_notes,
+    sanitized_names,
+)
+from dpsc_core.cli.console import print_json, print_table, progress_bar, tell
+from dpsc_core.cli.options import file_flags, json_flag
+from dpsc_core.reading.load import load
+from dpsc_core.releases.export import record_path
+
+_MOST_PAIRS = 5
+
+
+@click.command()
+@click.argument("real")
+@click.argument("sanitized")
+@click.option("--column", "columns", multiple=True, metavar="C", help="Judge only these columns.")
+@click.option("--drop", multiple=True, metavar="C", help="Leave out a column. May repeat.")
+@click.option("--label", metavar="L", help="Judge this column only as positive or not.")
+@click.option("--positive", metavar="VALUE", help="The label's positive value.")
+@click.option("--person", metavar="C", help="Keep one random real row for each id in this column.")
+@json_flag
+@file_flags
+def compare(real: str, sanitized: str, as_json: bool, **reading: Any) -> None:
+    """Score SANITIZED, made by any tool, against REAL. This is the curator's view: not for release.
+
+    It costs no budget. The options say how to read REAL.
+    """
+    with progress_bar() as progress:
+        reading["columns"], notes = list(reading["columns"]) or None, []
+        if reading["label"] is None and real != "-":
+            reading |= _recorded_label(sanitized, column_names(real, **reading), reading)
+        if reading["columns"] is None and real != "-":
+            reading["columns"], notes = _shared_columns(real, sanitized, reading)
+        data = load(real, progress=progress, **reading)
+        card = scorecard.compare(data, sanitized, progress=progress)
+    card = replace(card, notes=(*notes, *card.notes))
+    tell(*card.notes)
+    if as_json:
+        print_json(card.to_dict())
+    else:
+        _print(card)
+
+
+def _recorded_label(
+    sanitized: str, names: tuple[str, ...], reading: dict[str, Any]
+) -> dict[str, str]:
+    """Take the label from the release's record, since its rows say only positive or not."""
+    with suppress(OSError, ValueError, RecursionError, LookupError, TypeError):
+        record = json.loads(record_path(Path(sanitized)).read_bytes())
+        name, positive = record["label"]["name"], record["label"]["positive"]
+        chosen = reading["columns"] or reading["drop"]
+        if name in names and name not in record["domains"] and not chosen:
+            return {"label": name, "positive": positive}
+    return {}
+
+
+def _shared_columns(
+    real: str, sanitized: str, reading: dict[str, Any]
+) -> tuple[list[str] | None, list[str]]:
+    """Choose the real columns that were released: the others may be slow to read, or unreadable."""
+    unjudged = (reading["count"], reading["person"], *reading["drop"])
+    ours = [name for name in column_names(real, **reading) if name not in unjudged]
+    theirs, _ = sanitized_names(sanitized, ours)
+    if not set(ours) & set(theirs):
+        return None, []
+    partners = match_names(ours, theirs)
+    if any(name != other for name, other in partners.items()):
+        return None, []
+    chosen = [name for name in partners if name != reading["label"]]
+    return chosen, matching_notes(ours, list(partners), partners)
+
+
+def _print(card: Scorecard) -> None:
+    click.echo(card.verdict)
+    for finding in card.findings:
+        click.echo(f"  {finding}")
+    click.echo()
+    columns = [
+        (c.name, c.grade, f"{c.error:.3f}", "; ".join(c.problems[:2])) for c in card.worst_columns()
+    ]
+    print_table(("column", "grade", "error", "problems"), columns)
+    if card.pair_error is not None:
+        click.echo()
+        names = [column.name for column in card.columns]
+        pairs = [
+            (f"{names[a]} × {names[b]}", card.pair_errors[a, b], card.shuffled_errors[a, b])
+            for a, b in card.worst_pairs(_MOST_PAIRS)
+        ]
+        pairs.append(("mean of all pairs", card.pair_error, card.shuffled_error))
+        rows = [(name, f"{error:.3f}", f"{shuffled:.3f}") for name, error, shuffled in pairs]
+        print_table(("worst pairs", "error", "if shuffled"), rows)
+    click.echo(
+        f"\n{card.rows:,} real rows, {card.sanitized_rows:,} sanitized. This judges accuracy, not "
+        "privacy. Curator's view: not for release."
+    )
