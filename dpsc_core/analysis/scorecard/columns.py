@@ -10,8 +10,8 @@ from dpsc_core.data.keys import Counts, Floats, Mask
 ERROR_LIMITS = (0.05, 0.15)
 _INVENTED_LIMITS = (0.02, 0.10)
 """As shares of the released values."""
-_LOST_LIMITS = (0.02, 0.25)
-"""As shares of the real values: those in lost categories, or those left blank."""
+_LOST_LIMITS = (0.02, 0.15)
+"""As shares of the real values."""
 _MINORITY_LIMITS = (0.25, 0.5)
 """The error as a share of the rows that differ from the commonest value. A flag that is set in
 2% of the rows, and in none of the release, is ruined although its error is 2%."""
@@ -62,8 +62,8 @@ def score_column(column: Aligned, ours: Counts, theirs: Counts) -> ColumnScore:
         filled = _part(real[-1] - released[-1], shown.sum())
         faults = [
             (graded(gone, _LOST_LIMITS), _lost(names, len(lost), gone)),
-            (_beyond_noise(blanked), f"{percent(blanked)} of values left blank"),
-            (_beyond_noise(filled), f"{percent(filled)} of values stand for real blanks"),
+            (graded(blanked, ERROR_LIMITS), f"{percent(blanked)} of values left blank"),
+            (graded(filled, ERROR_LIMITS), f"{percent(filled)} of values stand for real blanks"),
             (graded(made_up, _INVENTED_LIMITS), f"{percent(made_up)} of values {where}"),
             (graded(error, ERROR_LIMITS), f"shares are off by up to {percent(error)} of the rows"),
             _minority(column, real, released, error, rows),
@@ -86,11 +86,6 @@ def score_column(column: Aligned, ours: Counts, theirs: Counts) -> ColumnScore:
 
 def _part(part: float, whole: float) -> float:
     return min(max(float(part / whole), 0), 1) if whole else 0.0
-
-
-def _beyond_noise(share: float) -> str:
-    """Grade a change in the blanks. They are a count like any other, and may be as noisy."""
-    return graded(share, (ERROR_LIMITS[0], _LOST_LIMITS[1]))
 
 
 def _outside(size: int, seen: Counts) -> Mask:

@@ -96,6 +96,10 @@ def sanitized_names(path: Place, real: Sequence[str]) -> tuple[tuple[str, ...], 
     if path == "-":
         raise InputError("The sanitized table cannot come from standard input. Name its file.")
     names = column_names(path)
+    if any(f"{name}_low" in names and f"{name}_low" not in real for name in real):
+        raise InputError(
+            f'"{path}" is a histogram of ranges. Compare the rows, written without --histogram.'
+        )
     if not set(names) & set(real) and set(headed := column_names(path, header=True)) & set(real):
         return headed, True
     return names, None
@@ -105,10 +109,6 @@ def _read(path: Place, real: Dataset, progress: Progress | None) -> tuple[Datase
     """Read a file as the real table was read, but with no bounds, which would hide its strays."""
     ours = {column.name: column for column in every_column(real)}
     names, header = sanitized_names(path, list(ours))
-    if any(f"{name}_low" in names and f"{name}_low" not in ours for name in ours):
-        raise InputError(
-            f'"{path}" is a histogram of ranges. Compare the rows, written without --histogram.'
-        )
     counting = [real.unit.count_column, *[_COUNT] * (names[-1] == _COUNT and len(names) > 1)]
     count = next((name for name in counting if name in names and name not in ours), None)
     theirs = [name for name in names if name != count]
