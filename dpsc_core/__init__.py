@@ -7,10 +7,13 @@ from dpsc_core.analysis.bounds import Bound, plan
 from dpsc_core.analysis.evaluation import true_error
 from dpsc_core.analysis.experiments import Curves, experiment
 from dpsc_core.analysis.generation import Generated, generate
+from dpsc_core.analysis.neighbours import Neighbours, neighbours
 from dpsc_core.audits.sampling import Finding, audit
 from dpsc_core.budget.budget import Budget
 from dpsc_core.budget.composition import compose, per_step
-from dpsc_core.budget.ledger import Charge, Ledger, data_folder
+from dpsc_core.budget.folders import data_folder
+from dpsc_core.budget.guarantees import Charge
+from dpsc_core.budget.ledger import Ledger
 from dpsc_core.catalog import Method, methods
 from dpsc_core.data.dataset import Dataset
 from dpsc_core.data.domain import Domain
@@ -57,6 +60,7 @@ __all__ = [
     "KPoint",
     "Ledger",
     "Method",
+    "Neighbours",
     "Parameter",
     "Point",
     "Preview",
@@ -83,6 +87,7 @@ __all__ = [
     "ledger_for",
     "load",
     "methods",
+    "neighbours",
     "parse_domain",
     "per_step",
     "plan",

@@ -150,6 +150,7 @@ CATALOG = (
         (p.CANDIDATES,),
         _MOST_AXES,
     ),
+    *_projections("list", _MOST_AXES, p.CONCEPT_CLASS),
     Method(
         "sanitize",
         "adaptive",
@@ -214,7 +215,7 @@ CATALOG = (
         "Blum, Ligett and Roth's choice among all small databases, for a declared domain of a few "
         "dozen values.",
         blr.BLR,
-        (p.ALPHA,),
+        (p.ALPHA, p.QUERIES),
         queries="points",
         takes_label=False,
     ),

@@ -9,7 +9,8 @@ from dpsc_core.budget.budget import exact_amount
 from dpsc_core.data.dataset import Dataset
 from dpsc_core.data.domain import Domain
 from dpsc_core.errors import InputError, unknown
-from dpsc_core.learners.concepts import Hypothesis, Predicate
+from dpsc_core.learners.classes import ConceptClass, read_rule
+from dpsc_core.learners.concepts import Hypothesis
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,20 @@ UNLABELLED = Parameter(
 CANDIDATES = Parameter(
     "candidates", "concepts", None, "The rules to choose from, written without seeing the data."
 )
+CONCEPT_CLASS = Parameter(
+    "candidates",
+    "concepts",
+    None,
+    "The rules to choose from, written without seeing the data. In Python, label-private and "
+    "semi-private also take a function from unlabelled points to rules.",
+)
+QUERIES = Parameter(
+    "queries",
+    "choice",
+    "points",
+    "The queries that blr's database must answer well.",
+    choices=("points", "thresholds"),
+)
 
 
 def sanitizer_choice(*names: str) -> Parameter:
@@ -82,6 +97,8 @@ def read_parameter(parameter: Parameter, given: object, domains: tuple[Domain, .
         return value
     if parameter.kind == "dataset":
         return _public_rows(value, domains)
+    if parameter == CONCEPT_CLASS and callable(value):
+        return ConceptClass(value)
     if parameter.kind == "concepts":
         return _concepts(value, domains)
     read = read_whole if parameter.kind == "whole" else read_share
@@ -108,6 +125,8 @@ def public_form(value: object) -> object:
     """Return what a record says of a parameter's value."""
     if isinstance(value, Dataset):
         return f"{value.rows} public rows"
+    if isinstance(value, ConceptClass):
+        return {"function": value.name}
     if isinstance(value, tuple):
         return [concept.to_dict() for concept in value]
     return float(value) if isinstance(value, Fraction) else value
@@ -131,14 +150,4 @@ def _concepts(value: object, domains: tuple[Domain, ...]) -> tuple[Hypothesis, .
     listed = list(value) if isinstance(value, Iterable) and not isinstance(value, Mapping) else []
     if not listed:
         raise InputError("candidates must be a list of at least one rule.")
-    concepts = []
-    for at, rule in enumerate(listed):
-        if callable(rule):
-            name = getattr(rule, "__name__", "")
-            rule = Predicate(domains, rule, name if name.isidentifier() else f"candidate_{at}")
-        concepts.append(
-            rule if isinstance(rule, Hypothesis) else Hypothesis.from_dict(rule, *domains)
-        )
-        if concepts[-1].domains != domains:
-            raise InputError(f"Candidate {at} was made for other domains than the data's.")
-    return tuple(concepts)
+    return tuple(read_rule(rule, at, domains) for at, rule in enumerate(listed))
