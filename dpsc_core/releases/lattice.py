@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from dpsc_core.data.domain import Domain
-from dpsc_core.data.keys import Counts, Floats, Keys, Mask, count_below
+from dpsc_core.data.keys import NARROW, Counts, Floats, Keys, Mask, count_below
 from dpsc_core.data.numbers import float_ordinal
 from dpsc_core.mechanisms.trace import Span
 
@@ -18,6 +18,7 @@ _EXACT = 1 << 53
 _LARGEST = int(sys.float_info.max)
 _TICKS = {"days": 86_400_000_000, "minutes": 60_000_000, "seconds": 10**6, "milliseconds": 1000}
 _PLACES = range(10)
+_ZEROS = (3, 2, 1)
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,8 @@ class Lattice:
 
     domain: Domain
     step: int | None = None
-    """Decimal places for floats, microseconds for times. None means every key."""
+    """For floats, decimal places. Otherwise the keys from point to point or, if negative, the
+    calendar months. None means every key."""
 
     @cached_property
     def _ends(self) -> tuple[int, int]:
@@ -35,8 +37,10 @@ class Lattice:
         if self.step is None:
             return low, high
         if domain.kind != "float":
-            return -(-low // self.step), high // self.step
-        first, last = (Fraction(domain.text(key)) * 10**self.step for key in (0, domain.size - 1))
+            before, last = self._floor(np.array([low - 1, high], dtype=object)).tolist()
+            return before + 1, last
+        scale = Fraction(10) ** self.step
+        first, last = (Fraction(domain.text(key)) * scale for key in (0, domain.size - 1))
         return max(math.ceil(first), -_EXACT), min(math.floor(last), _EXACT)
 
     @cached_property
@@ -63,7 +67,7 @@ class Lattice:
             values = np.clip(self.domain.values(keys), -1e18, 1e18)
             ordinals = np.clip(np.rint(values * 10.0**self.step), low, high).astype(np.int64)
         else:
-            ordinals = np.clip(self.domain.ordinals(keys) // self.step, low, high)
+            ordinals = np.clip(self._floor(self.domain.ordinals(keys)), low, high)
         return np.asarray(ordinals - low, dtype=np.uint64)
 
     def keys(self, points: Keys) -> Keys:
@@ -72,8 +76,24 @@ class Lattice:
             return points
         ordinals = points.astype(np.int64) - self.origin
         if self.domain.kind == "float":
-            return self.domain.locate(ordinals / 10.0**self.step).keys
-        return (ordinals * self.step + self.domain.origin).astype(np.uint64)
+            power = 10.0 ** abs(self.step)
+            return self.domain.locate(ordinals / power if self.step > 0 else ordinals * power).keys
+        if self.step < 0:
+            ordinals = (ordinals * -self.step).view("M8[M]").astype(self._clock).view(np.int64)
+        return (ordinals * max(self.step, 1)).view(np.uint64) + np.uint64(
+            self.domain.origin % NARROW
+        )
+
+    @property
+    def _clock(self) -> str:
+        return "M8[D]" if self.domain.kind == "date" else "M8[us]"
+
+    def _floor(self, ordinals: Keys) -> Keys:
+        """Return the number, counted from zero, of the last point at or before each ordinal."""
+        step = self.step or 1
+        if step > 0:
+            return ordinals // step
+        return ordinals.astype(np.int64).view(self._clock).astype("M8[M]").view(np.int64) // -step
 
     def holds(self, values: Floats | Counts) -> Mask:
         """Tell which floats, or which times in microseconds, lie on the grid."""
@@ -132,7 +152,25 @@ def coarser_lattices(domain: Domain) -> dict[str, Lattice]:
     steps: dict[str, int] = {}
     if domain.kind == "float":
         steps = {f"{places} decimal places": places for places in _PLACES}
-    elif domain.kind in ("datetime", "time"):
+    elif domain.kind in ("datetime", "time", "duration"):
         steps = {f"whole {unit}": ticks for unit, ticks in _TICKS.items()}
     lattices = {name: Lattice(domain, step) for name, step in steps.items()}
     return {name: lattice for name, lattice in lattices.items() if lattice.size > 0}
+
+
+def rounder_lattices(domain: Domain) -> dict[str, Lattice]:
+    """Do as `coarser_lattices` does, with round amounts and the calendar's steps too."""
+    steps: dict[str, int] = {}
+    if domain.kind in ("date", "datetime"):
+        steps = {"whole years": -12, "whole months": -1}
+    elif domain.kind == "float":
+        steps = {f"multiples of {10**zeros:,}": -zeros for zeros in _ZEROS}
+    elif (
+        domain.kind in ("int", "decimal")
+        and max(domain.origin, domain.size - domain.origin) <= 1 << 63
+    ):
+        steps = {f"{zeros} final zeros": 10**zeros for zeros in _ZEROS}
+    lattices = {name: Lattice(domain, step) for name, step in steps.items()}
+    return {name: each for name, each in lattices.items() if each.size > 1} | coarser_lattices(
+        domain
+    )
