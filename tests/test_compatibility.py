@@ -11,6 +11,7 @@ import pytest
 
 import dpsc_core as dpsc
 from dpsc_core import cli
+from dpsc_core.reports.snapshot import _unpacked
 
 FROZEN = Path(__file__).parent / "frozen"
 
@@ -64,10 +65,22 @@ def test_a_version_1_ledger_opens_whole_and_takes_more(tmp_path):
         ledger.charge(dpsc.Budget(0.1), "too much")
 
 
+def holds(new, old):
+    """Tell whether a snapshot has all that an older one had. Its arrays may now be packed."""
+    if isinstance(old, dict):
+        return all(holds(new[key], value) for key, value in old.items())
+    if isinstance(old, list) and isinstance(new, dict):
+        return _unpacked(new, int).tolist() == old
+    if isinstance(old, list):
+        named = any(isinstance(each, str | list) for each in old)  # such a list may gain a field
+        return len(new) - len(old) in (0, named) and all(map(holds, new, old))
+    return new == old
+
+
 def test_version_1_snapshots_open_whole():
     for saved in json.loads((FROZEN / "snapshots-v1.json").read_text("utf-8")):
         outcome = dpsc.restore(saved["snapshot"])
-        assert dpsc.snapshot(outcome) == saved["snapshot"]
+        assert holds(dpsc.snapshot(outcome), saved["snapshot"] | {"format_version": 2})
         if isinstance(outcome, dpsc.Release):
             assert outcome.cdf(saved["at"], 0) == pytest.approx(saved["answer"])
         else:
@@ -83,7 +96,7 @@ def test_a_record_keeps_every_field_of_version_1(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("change", "message"), [({"format_version": 2}, "later version"), ({"trace": 5}, "damaged")]
+    ("change", "message"), [({"format_version": 99}, "later version"), ({"trace": 5}, "damaged")]
 )
 def test_a_snapshot_that_cannot_be_read_says_why(change, message):
     saved = json.loads((FROZEN / "snapshots-v1.json").read_text("utf-8"))[0]["snapshot"]

@@ -28,6 +28,8 @@ class Axis:
     highs: Keys = field(repr=False)
     weights: Floats = field(repr=False)
     """Above 0."""
+    variance: float = 0.0
+    """For rows drawn from a model, that of the noise in the count of all the pieces together."""
 
     @cached_property
     def before(self) -> Floats:
@@ -61,6 +63,10 @@ class Uncertainty:
     """How far, from 0 to 1, rows may bunch up within a cell."""
     bias: float = 0.0
     """How far every cell's count may be off in the same direction."""
+    levels: int = 1
+    """Of the consistent tree that the cells were counted in. Noise does not pile up along one."""
+    misfit: float = 0.0
+    """For rows drawn from a model, about what share of them a table of two columns misplaces."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +85,13 @@ class Histogram:
     withheld: Mask | None = field(default=None, repr=False)
     """For each cell and axis, whether a blank stands for a value that was not released, and not
     for a missing one. None if the method does not tell them apart column by column."""
+
+    @property
+    def unreleased_rows(self) -> int:
+        """The rows in which some value is left blank."""
+        if self.withheld is None:
+            return self.uncertainty.unplaced
+        return int(self.counts[self.withheld.any(axis=1)].sum())
 
     @property
     def unreleased_shares(self) -> tuple[float, ...]:

@@ -12,12 +12,14 @@ import numpy as np
 from dpsc_core.data.dataset import Dataset, regroup, tally
 from dpsc_core.data.keys import Counts, Floats, Keys, prefix_sums
 from dpsc_core.data.values import as_array
-from dpsc_core.errors import InputError, unknown
+from dpsc_core.errors import InputError, Progress, unknown
 from dpsc_core.mechanisms.outcome import Outcome
 from dpsc_core.releases.error_bars import Estimate, estimate_count
-from dpsc_core.releases.export import Cell, export, histogram_cells
+from dpsc_core.releases.export import Cell, export, histogram_cells, lay_out
 from dpsc_core.releases.histogram import Histogram, whole_counts
 from dpsc_core.releases.rows import spread_rows
+from dpsc_core.writing.formats import format_of
+from dpsc_core.writing.frames import to_frame
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +41,13 @@ class Release(Outcome):
     def cells(self) -> tuple[Cell, ...]:
         """The released histogram."""
         return histogram_cells(self._histogram)
+
+    @property
+    def links(self) -> tuple[tuple[str, ...], ...]:
+        """The sets of columns that `marginals` measured together. Other relations are inferred."""
+        names = (*self.names, *([self.label.name] if self.label else []))
+        measured = (step.columns for step in self.trace.walk() if len(step.columns) > 1)
+        return tuple(tuple(names[at] for at in link) for link in dict.fromkeys(measured))
 
     def cdf(self, x: object, column: str | int | None = None) -> Any:
         """Return the share of all rows that are below `x`, which may be an array."""
@@ -97,18 +106,71 @@ class Release(Outcome):
             raise InputError("rows must be a whole number from 1 to 1e15.")
         return regroup(replace(self._table, counts=whole_counts(self._table.counts, int(rows))))
 
+    def save(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        histogram: bool = False,
+        rows: int | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        """Write the rows, or the histogram, to `path`, and the release record to `path.json`.
+
+        A name that ends in `.parquet` or `.xlsx` gets that format, and any other gets CSV.
+        """
+        self._export(path, self._content(histogram, rows), format_of(path), progress)
+
     def to_csv(
         self, path: str | os.PathLike[str], *, histogram: bool = False, rows: int | None = None
     ) -> None:
-        """Write the rows, or the histogram, to `path`, and the release record to `path.json`."""
-        if histogram and rows is not None:
-            raise InputError("A histogram has no number of rows to choose. Leave out one option.")
-        content = self._histogram if histogram else self.to_dataset(rows)
-        export(Path(path), content, self.label, self.to_dict(), self._inputs)
+        """Do as `save` does, in CSV whatever the name."""
+        self._export(path, self._content(histogram, rows), "csv", None)
+
+    def to_frame(
+        self, library: str | None = None, *, histogram: bool = False, rows: int | None = None
+    ) -> Any:
+        """Return what `save` would write as a frame of `pandas`, `polars` or `pyarrow`.
+
+        The default is the first of those that is installed.
+        """
+        return to_frame(lay_out(self._content(histogram, rows), self.label), library)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the release record, ready for JSON."""
-        return super().to_dict() | {"unreleased_rows": self._histogram.uncertainty.unplaced}
+        histogram = self._histogram
+        columns = zip(self.names, histogram.unreleased_shares, histogram.axes, strict=True)
+        return super().to_dict() | {
+            "unreleased_rows": histogram.unreleased_rows,
+            "columns": {
+                name: {"unreleased_share": round(share, 6), "blank": not len(axis.lows)}
+                for name, share, axis in columns
+            },
+            "links": [list(link) for link in self.links],
+        }
+
+    def _content(self, histogram: bool, rows: int | None) -> Dataset | Histogram:
+        if histogram and rows is not None:
+            raise InputError("A histogram has no number of rows to choose. Leave out one option.")
+        return self._histogram if histogram else self.to_dataset(rows)
+
+    def _export(
+        self,
+        path: str | os.PathLike[str],
+        content: Dataset | Histogram,
+        form: str,
+        progress: Progress | None,
+    ) -> None:
+        record = self.to_dict()
+        export(
+            path,
+            content,
+            self.label,
+            record,
+            self._inputs,
+            form=form,
+            formats=self.formats,
+            progress=progress,
+        )
 
     @cached_property
     def _table(self) -> Dataset:

@@ -4,15 +4,20 @@ A snapshot holds what the result holds: released values and public facts. Keys a
 hexadecimal, since JSON readers round or refuse long integers.
 """
 
+import base64
+import math
+import zlib
 from collections.abc import Iterable, Mapping
+from dataclasses import asdict, astuple
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from dpsc_core.budget.budget import Budget
+from dpsc_core.data.dataset import Unit
 from dpsc_core.data.domain import Domain
-from dpsc_core.data.keys import key_array
+from dpsc_core.data.keys import Keys, key_array
 from dpsc_core.data.labels import Label
 from dpsc_core.data.specs import parse_domain
 from dpsc_core.errors import InputError
@@ -23,10 +28,9 @@ from dpsc_core.releases.histogram import Axis, Histogram, Uncertainty
 from dpsc_core.releases.lattice import Lattice
 from dpsc_core.releases.release import Release
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _PLAIN = ("task", "method", "rows", "seeded", "declined", "protects")
 _LISTS = ("names", "suggested", "notes")
-_DOUBTS = ("variance", "balanced", "hidden", "unplaced", "roughness", "bias")
 
 
 def snapshot(outcome: Result | Release) -> dict[str, Any]:
@@ -38,7 +42,10 @@ def snapshot(outcome: Result | Release) -> dict[str, Any]:
         "spent": _budget(outcome.spent),
         "parameters": dict(outcome.parameters),
         "domains": [domain.spec for domain in outcome.domains],
-        "label": outcome.label and [outcome.label.name, outcome.label.positive],
+        "label": outcome.label and list(astuple(outcome.label)),
+        "unit": outcome.unit and list(outcome.unit),
+        "guessed": list(outcome.guessed),
+        "formats": dict(outcome.formats),
         "trace": [_step(step) for step in outcome.trace],
     }
     if isinstance(outcome, Release):
@@ -59,6 +66,9 @@ def restore(saved: Mapping[str, Any]) -> Result | Release:
             "parameters": dict(saved["parameters"]),
             "domains": domains,
             "label": saved["label"] and Label(*saved["label"]),
+            "unit": saved.get("unit") and Unit(*saved["unit"]),
+            "guessed": tuple(saved.get("guessed", ())),
+            "formats": dict(saved.get("formats", {})),
             "trace": Trace(tuple(map(_read_step, saved["trace"]))),
         }
         if "histogram" in saved:
@@ -67,7 +77,7 @@ def restore(saved: Mapping[str, Any]) -> Result | Release:
         return Result(**facts, hypothesis=_read_hypothesis(saved["hypothesis"], domains))
     except InputError:
         raise
-    except (LookupError, TypeError, ValueError, ArithmeticError) as error:
+    except (LookupError, TypeError, ValueError, ArithmeticError, zlib.error) as error:
         raise InputError(f"This saved result is damaged ({error!r}).") from error
 
 
@@ -96,6 +106,9 @@ def _step(step: Step) -> dict[str, Any]:
         "bars": [_hex(bar) for bar in step.bars],
         "rule": step.rule,
         "children": [_step(child) for child in step.children],
+        "columns": list(step.columns),
+        "rho": str(step.rho),
+        "promise": step.promise and list(step.promise),
     }
 
 
@@ -114,6 +127,9 @@ def _read_step(saved: Mapping[str, Any]) -> Step:
         tuple(map(_keys, saved["bars"])),
         saved["rule"],
         tuple(map(_read_step, saved["children"])),
+        columns=tuple(saved.get("columns", ())),
+        rho=Fraction(saved.get("rho", 0)),
+        promise=saved.get("promise") and tuple(saved["promise"]),
     )
 
 
@@ -151,33 +167,52 @@ def _histogram(histogram: Histogram) -> dict[str, Any]:
                 _hex(axis.lows.tolist()),
                 _hex(axis.highs.tolist()),
                 axis.weights.tolist(),
+                axis.variance,
             ]
             for axis in histogram.axes
         ],
-        "first": histogram.first.tolist(),
-        "last": histogram.last.tolist(),
-        "counts": histogram.counts.tolist(),
-        "labels": None if histogram.labels is None else histogram.labels.tolist(),
-        "uncertainty": {name: getattr(histogram.uncertainty, name) for name in _DOUBTS},
+        "first": _packed(histogram.first),
+        "last": _packed(histogram.last),
+        "counts": _packed(histogram.counts),
+        "labels": _packed(histogram.labels),
+        "withheld": _packed(histogram.withheld),
+        "uncertainty": asdict(histogram.uncertainty),
         "points": histogram.points,
     }
+
+
+def _packed(array: Keys | None) -> dict[str, Any] | None:
+    """Compress whole numbers, column by column: a wide table has millions."""
+    if array is None:
+        return None
+    kind = np.min_scalar_type(-int(np.abs(array).max(initial=0)) - 1).newbyteorder("<")
+    packed = zlib.compress(array.astype(kind).tobytes("F"), 1)
+    return {"type": kind.str, "shape": list(array.shape), "data": base64.b64encode(packed).decode()}
+
+
+def _unpacked(saved: Any, kind: type) -> Any:
+    if not isinstance(saved, Mapping):  # version 1 has lists
+        return None if saved is None else np.array(saved, dtype=kind)
+    stored, shape = np.dtype(saved["type"]), saved["shape"]
+    size = stored.itemsize * math.prod(shape)
+    data = zlib.decompressobj().decompress(base64.b64decode(saved["data"]), size + 1)
+    return np.frombuffer(data, stored).reshape(shape, order="F").astype(kind)
 
 
 def _read_histogram(
     saved: Mapping[str, Any], names: tuple[str, ...], domains: tuple[Domain, ...]
 ) -> Histogram:
     axes = []
-    for name, domain, (step, lows, highs, weights) in zip(
+    for name, domain, (step, lows, highs, weights, *variance) in zip(
         names, domains, saved["axes"], strict=True
     ):
         low, high = (key_array(_keys(ends), domain.size) for ends in (lows, highs))
-        axes.append(Axis(name, Lattice(domain, step), low, high, np.array(weights, dtype=float)))
-    first, last, counts = (
-        np.array(saved[key], dtype=np.int64) for key in ("first", "last", "counts")
-    )
-    pieces = [len(axis.weights) for axis in axes]
-    if not first.shape == last.shape == (len(counts), len(axes)) or (last >= pieces).any():
+        shape = np.array(weights, dtype=float)
+        axes.append(Axis(name, Lattice(domain, step), low, high, shape, *variance))
+    first, last, counts = (_unpacked(saved[key], np.int64) for key in ("first", "last", "counts"))
+    withheld = _unpacked(saved.get("withheld"), bool)
+    shapes = {each.shape for each in (first, last, withheld) if each is not None}
+    if shapes != {(len(counts), len(axes))} or (last >= [len(a.weights) for a in axes]).any():
         raise ValueError("cells outside their axes")
-    labels = None if saved["labels"] is None else np.array(saved["labels"], dtype=np.int8)
-    doubt = Uncertainty(*(saved["uncertainty"][name] for name in _DOUBTS))
-    return Histogram(tuple(axes), first, last, counts, doubt, labels, saved["points"])
+    labels, doubt = _unpacked(saved["labels"], np.int8), Uncertainty(**saved["uncertainty"])
+    return Histogram(tuple(axes), first, last, counts, doubt, labels, saved["points"], withheld)
