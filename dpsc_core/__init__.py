@@ -8,6 +8,7 @@ from dpsc_core.analysis.evaluation import true_error
 from dpsc_core.analysis.experiments import Curves, experiment
 from dpsc_core.analysis.generation import Generated, generate
 from dpsc_core.analysis.neighbours import Neighbours, neighbours
+from dpsc_core.analysis.scorecard import Scorecard, compare
 from dpsc_core.audits.sampling import Finding, audit
 from dpsc_core.budget.budget import Budget
 from dpsc_core.budget.composition import compose, per_step
@@ -67,6 +68,7 @@ __all__ = [
     "Rectangle",
     "Release",
     "Result",
+    "Scorecard",
     "Step",
     "Steps",
     "StorageError",
@@ -76,6 +78,7 @@ __all__ = [
     "a_dist",
     "audit",
     "choosing_mechanism",
+    "compare",
     "compose",
     "data_folder",
     "experiment",
