@@ -29,7 +29,7 @@ _TAIL_BYTES = 65_536
 _EMPTY_LINE_BYTES = f"{BLANKS}\r\n,;|".encode("latin-1")
 _SEP_LINE = re.compile(r'"?sep=([^"\r\n])"?[,;\t]*(?:\r\n|\r|\n)', re.IGNORECASE)
 _CONTROLS = re.compile("[\0-\x08\x0e-\x19]")
-_OTHER_FORMATS = re.compile(r'\s*(%PDF-|<\?xml|<!doctype|<html|\[\s*\{|\{\s*"[^"]*"\s*:)', re.I)
+_OTHER_FORMATS = re.compile(r'\s*(<\?xml|<!doctype|<html|\[\s*\{|\{\s*"[^"]*"\s*:)', re.I)
 
 
 def delimited_tables(engine: Engine, staged: Staged, options: Options) -> Iterator[Table]:
@@ -165,14 +165,18 @@ def _sample(file: TextIO) -> str:
 def _check_is_table(sample: str, staged: Staged, options: Options) -> None:
     lines = re.split("[\r\n]+", sample.strip())
     if 2 * sum(bool(_CONTROLS.search(line)) for line in lines) > len(lines):
-        wrong = f"not text in {options.encoding}" if options.encoding else "not text"
+        if options.encoding:
+            raise InputError(
+                f"{staged.shown} is not text in {options.encoding}. Leave out the encoding option "
+                "(--encoding), or set another."
+            )
         raise InputError(
-            f"{staged.shown} is {wrong}, nor Parquet, nor a workbook. Save the table as CSV, or "
-            "set the encoding option (--encoding)."
+            f"{staged.shown} is not text, but a binary file of an unknown format. Save the table "
+            "as CSV, Parquet, a workbook, or a Stata, SPSS or SAS file."
         )
     if options.separator is None and _OTHER_FORMATS.match(sample.lstrip(UNDECODABLE)):
         raise InputError(
-            f"{staged.shown} looks like JSON, XML, HTML or PDF. Save the table as CSV, or set the "
+            f"{staged.shown} looks like JSON, XML or HTML. Save the table as CSV, or set the "
             "separator option (--separator) if it is one already."
         )
 

@@ -6,16 +6,16 @@ from typing import TypeVar
 
 from dpsc_core.errors import InputError, Progress
 from dpsc_core.reading.files.delimited import delimited_tables
+from dpsc_core.reading.files.formats import find_format
 from dpsc_core.reading.files.options import Options
 from dpsc_core.reading.files.parquet import parquet_table
 from dpsc_core.reading.files.staging import Staged, cannot_read, stage
+from dpsc_core.reading.files.statistical import statistical_table
 from dpsc_core.reading.files.workbook import workbook_table
 from dpsc_core.reading.tables.engine import Engine, Unreadable, open_engine
 from dpsc_core.reading.tables.table import Table
 
 Result = TypeVar("Result")
-
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def with_table(
@@ -39,12 +39,14 @@ def with_table(
 
 
 def _tables(engine: Engine, staged: Staged, options: Options) -> Iterator[Table]:
-    start = staged.start(5)
-    if start.startswith(_WORKBOOKS):
+    form = find_format(staged)
+    if form == "workbook":
         yield workbook_table(engine, staged, options)
     elif options.sheet is not None:
         raise InputError(f"{staged.shown} is not a workbook. Leave out the sheet option (--sheet).")
-    elif start.startswith(b"PAR1") and start[4:] < b" ":
+    elif form == "parquet":
         yield parquet_table(engine, staged, options)
-    else:
+    elif form == "text":
         yield from delimited_tables(engine, staged, options)
+    else:
+        yield statistical_table(engine, staged, form, options)

@@ -39,7 +39,7 @@ _DAMAGE = (
 
 @dataclass(frozen=True)
 class Staged:
-    """A plain, uncompressed file, and where it came from."""
+    """A plain, uncompressed file or a folder, and where it came from."""
 
     path: Path
     shown: str
@@ -58,6 +58,8 @@ def stage(engine: Engine, path: str | os.PathLike[str]) -> Staged:
     """Find the input, copying it to the engine's private folder only if it must be."""
     if not isinstance(path, str | os.PathLike):
         raise InputError("Give the path of a file. For a data frame, use Dataset.from_frame.")
+    if not os.fspath(path):
+        raise InputError("The path is empty. Give the path of a file.")
     origin, digest, plain = None, None, engine.folder / "input"
     if os.fspath(path) == "-":
         shown = "Standard input"
@@ -67,7 +69,9 @@ def stage(engine: Engine, path: str | os.PathLike[str]) -> Staged:
     else:
         shown = f'"{path}"'
         try:
-            with Path(path).expanduser().open("rb") as file:
+            if (found := at_home(path)).is_dir():
+                return Staged(found.resolve(), shown, found.resolve(), None)
+            with found.open("rb") as file:
                 if stat.S_ISREG(os.fstat(file.fileno()).st_mode):
                     origin = plain = Path(file.name).resolve()
                 else:
@@ -79,11 +83,16 @@ def stage(engine: Engine, path: str | os.PathLike[str]) -> Staged:
     return Staged(_unpack(engine, plain, shown), shown, origin, digest)
 
 
+def at_home(path: str | os.PathLike[str]) -> Path:
+    """Expand a leading ~. A name such as ~data.csv, which is no user's, stays as it is."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111 (Path.expanduser raises on such a name)
+
+
 def sql_path(engine: Engine, path: Path) -> str:
     """Name a file in SQL. DuckDB takes * ? [ for a pattern, so such a name gets a stand-in."""
     name = path.as_posix()
     if re.search(r"[*?\[\\\ud800-\udfff]", name) and path.parent != engine.folder:
-        stand_in = engine.folder / "stand-in"
+        stand_in = engine.folder / f"stand-in-{hashlib.sha256(os.fsencode(path)).hexdigest()}"
         if not stand_in.exists():
             try:
                 stand_in.symlink_to(path)
@@ -99,8 +108,6 @@ def cannot_read(path: str | os.PathLike[str], error: Exception) -> InputError:
         return InputError(f'No file "{path}". Nothing is fetched from the network: download it.')
     if isinstance(error, FileNotFoundError):
         return InputError(f'No file "{path}". Check its name and its folder.')
-    if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
-        return InputError(f'"{path}" is a folder. Choose a file in it.')
     cause = getattr(error, "strerror", None) or error
     return InputError(f'Cannot read "{path}": {cause}. Check its name and its permissions.')
 

@@ -7,6 +7,8 @@ from dpsc_core.reading.files.records import BLANKS, MAX_RECORD
 from dpsc_core.reading.files.staging import sql_path
 from dpsc_core.reading.tables.engine import Engine, literal
 
+_SIZES = f"max_line_size = {5 * MAX_RECORD}, buffer_size = {10 * MAX_RECORD}"
+
 
 def scan_original(engine: Engine, path: Path, layout: Layout, separator: str) -> str:
     """Return the query of a file as it was saved. It fails on a row that needs repair."""
@@ -17,11 +19,22 @@ def scan_rewritten(
     engine: Engine, path: Path, layout: Layout, separator: str, *, spans_lines: bool
 ) -> str:
     """Return the query of rows that this package wrote, under one line of padding."""
-    longest = 5 * MAX_RECORD
     # Threads must guess where rows start, and give up on some cells that span lines.
     settings = f"parallel = {not spans_lines}, header = true, new_line = '\\n'"
-    sizes = f"max_line_size = {longest}, buffer_size = {2 * longest}"
-    return _scan(engine, path, layout, separator, f"{settings}, {sizes}")
+    return _scan(engine, path, layout, separator, f"{settings}, {_SIZES}")
+
+
+def load_copy(engine: Engine, path: Path, cells: list[str]) -> str:
+    """Load a plain CSV copy, in which every line under the header is a row; return its table."""
+    types = ", ".join(f"'{cell}': 'VARCHAR'" for cell in cells)
+    engine.run(
+        f"CREATE OR REPLACE TABLE copied AS FROM read_csv({sql_path(engine, path)}, columns = "
+        f"{{{types}}}, header = true, delim = ',', quote = '\"', escape = '\"', new_line = '\\n', "
+        f"auto_detect = false, parallel = false, hive_partitioning = false, {_SIZES})",
+        "Reading",
+        until=0.2,
+    )
+    return "copied"
 
 
 def first_line(layout: Layout, separator: str) -> bytes:

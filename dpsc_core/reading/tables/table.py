@@ -7,6 +7,7 @@ from typing import Any
 from dpsc_core.errors import InputError
 from dpsc_core.reading.cells.plain import UNDECODABLE, tidy
 from dpsc_core.reading.cells.reading import Habits
+from dpsc_core.reading.spelling import sql_text
 from dpsc_core.reading.tables.engine import Engine
 from dpsc_core.reading.tables.request import Request
 
@@ -51,9 +52,7 @@ class Table:
 
     def text(self, place: int) -> str:
         """Return the SQL for a column's cells, as a CSV file would hold them."""
-        if self.types and self.types[place] == "BLOB":
-            return f"try(decode(c{place}))"
-        return f"CAST(c{place} AS VARCHAR)"
+        return sql_text(f"c{place}", self.types[place] if self.types else "VARCHAR")
 
     def habits_of(self, place: int) -> Habits:
         """Return the habits of one column. Numbers stored as numbers leave no doubt."""
@@ -64,9 +63,14 @@ class Table:
 
 def typed_table(engine: Engine, source: str, names: Iterable[str], habits: Habits) -> Table:
     """Describe a source whose columns have types, such as a Parquet file."""
-    types = tuple(row[1] for row in engine.rows(f"DESCRIBE SELECT * FROM {source}"))
+    types = column_types(engine, source)
     places = ", ".join(f"c{place}" for place in range(len(types)))
     return Table(f"SELECT * FROM {source} AS cells({places})", name_columns(names), habits, types)
+
+
+def column_types(engine: Engine, source: str) -> tuple[str, ...]:
+    """Return DuckDB's type for each column of a source."""
+    return tuple(row[1] for row in engine.rows(f"DESCRIBE SELECT * FROM {source}"))
 
 
 def name_columns(header: Iterable[str]) -> tuple[str, ...]:
