@@ -13,6 +13,7 @@ from dpsc_core.data.numbers import FINITE, INT64, DecimalDomain
 from dpsc_core.data.values import is_missing
 from dpsc_core.errors import DpscError, InputError
 from dpsc_core.reading.cells.reading import Habits
+from dpsc_core.reading.spelling import spell, sql_local_time
 from dpsc_core.reading.tables.building import MAX_DISTINCT_ROWS, build_dataset, check_distinct
 from dpsc_core.reading.tables.engine import open_engine
 from dpsc_core.reading.tables.request import Request, make_request
@@ -42,6 +43,7 @@ def read_frame(native: Any, columns: Any, *, public: bool, **roles: Any) -> Data
         is_pandas = groups.implementation.is_pandas()
         engine.register("frame", groups.to_native() if is_pandas else _Stream(groups))
         table = typed_table(engine, "frame", request.used, Habits())
+        table = _in_local_time(engine, table, groups.schema.dtypes())
         table = replace(table, weight=f"c{len(request.used)}")
         return build_dataset(engine, table, request, public=public)
 
@@ -62,6 +64,17 @@ def distinct_rows(frame: Any, names: tuple[str, ...], request: Request) -> nw.Da
     return fetched
 
 
+def _in_local_time(engine: Engine, table: Table, dtypes: list[Any]) -> Table:
+    """Give instants back their zone, which DuckDB drops."""
+    cells, types = [], []
+    for place, (dtype, stored_as) in enumerate(zip(dtypes, table.types or (), strict=True)):
+        zone = stored_as.endswith("WITH TIME ZONE") and getattr(dtype, "time_zone", None)
+        cell = sql_local_time(engine, f"c{place}", zone) if zone else f"c{place}"
+        cells.append(f"{cell} AS c{place}")
+        types.append("VARCHAR" if zone else stored_as)
+    return replace(table, sql=f"SELECT {', '.join(cells)} FROM ({table.sql})", types=tuple(types))
+
+
 def _wrap(native: Any) -> tuple[Any, tuple[str, ...]]:
     if nw.dependencies.is_pandas_dataframe(native):
         # pandas alone allows names that repeat or are not text.
@@ -69,6 +82,8 @@ def _wrap(native: Any) -> tuple[Any, tuple[str, ...]]:
         return nw.from_native(native.set_axis(names, axis=1).reset_index(drop=True)), names
     try:
         frame = nw.from_native(native)
+        if frame.implementation.is_pyarrow():
+            frame = nw.from_native(_plain_arrow(native))
         names = name_columns(frame.collect_schema().names())
         if frame.implementation.is_spark_like():
             # Spark takes a point in a name for a step into a struct.
@@ -81,19 +96,32 @@ def _wrap(native: Any) -> tuple[Any, tuple[str, ...]]:
         ) from None
 
 
+def _plain_arrow(table: Any) -> Any:
+    """Undo dictionaries, which Arrow cannot group if they differ between chunks."""
+    import pyarrow as pa
+
+    for place, field in enumerate(table.schema):
+        plain = field.type.value_type if pa.types.is_dictionary(field.type) else field.type
+        if pa.types.is_decimal256(plain):  # DuckDB cannot take these
+            plain = pa.string()
+        if plain != field.type:
+            table = table.set_column(place, field.name, table.column(place).cast(plain))
+    return table
+
+
 def _objects_as_text(frame: Any) -> Any:
     """Spell out Python objects, which may mix types, be unhashable or be wider than 64 bits."""
 
-    def spell(cell: object) -> str | None:
+    def text(cell: object) -> str | None:
         if isinstance(cell, bytes):
             return cell.decode(errors="replace")
         if isinstance(cell, int) and cell.bit_length() > 4096:
             return integer_text(cell)
-        return None if is_missing(cell) else str(cell).encode(errors="replace").decode()
+        return None if is_missing(cell) else spell(cell).encode(errors="replace").decode()
 
     for name, dtype in frame.dtypes.items():
         if str(dtype).startswith("Sparse") or (dtype.kind in "Oc" and str(dtype)[:3] != "str"):
-            cells = [spell(cell) for cell in frame[name].tolist()]
+            cells = [text(cell) for cell in frame[name].tolist()]
             frame = frame.assign(**{name: cells}).astype({name: "string"})
     return frame
 

@@ -3,17 +3,19 @@
 import re
 from datetime import datetime, time, timedelta
 
+import numpy as np
+
 from dpsc_core.reading.tables.engine import Engine, literal
 
 # Below these, a whole float prints as the integer that it is.
 _EXACT = {"FLOAT": 2**24, "DOUBLE": 2**53}
-_OFFSET = re.compile(r"([+-])([0-9]{2}):?([0-9]{2})")
+_OFFSET = re.compile(r"(?:UTC)?([+-])([0-9]{2}):?([0-9]{2})")
 _MICROSECOND = timedelta(microseconds=1)
 
 
 def spell(cell: object, mark: str = ".") -> str:
     """Spell a Python value, with `mark` for the decimal point."""
-    if isinstance(cell, bool):
+    if isinstance(cell, bool | np.bool_):
         return str(cell).lower()
     if isinstance(cell, float):
         whole = cell.is_integer() and abs(cell) < 2**63

@@ -10,8 +10,13 @@ from dpsc_core.reading.files.records import Quoted, Record
 
 _ROWS = 200
 _CELLS = 20_000
-_YEAR = re.compile(r"(19|20)[0-9]{2}")
+YEAR = re.compile(r"(19|20)[0-9]{2}")
 _GENERIC_NAME = re.compile(r"column[0-9]+")
+_NO_ANSWER = re.compile(
+    r"refused|declined|withheld|skipped|pending|no (answer|response|data)|(do not|don.t) know|dk|"
+    r"not (stated|given|known|asked|applicable|available|recorded|sure)|prefer not to \w+",
+    re.IGNORECASE,
+)
 
 
 class Body:
@@ -32,7 +37,7 @@ class Body:
     def votes(self, cells: list[str]) -> tuple[int, int]:
         """Count the cells of a row that look like names, and those that look like data."""
         as_name = as_data = repeated = marks = 0
-        several_years = len({cell for cell in cells if _YEAR.fullmatch(cell.strip())}) > 1
+        several_years = _several_years(cells)
         for place, cell in enumerate(cells[: self.width]):
             text, others = content(cell), self._texts[place]
             own = text and family(text)
@@ -46,13 +51,34 @@ class Body:
                 stands_out = self._stands_out(place, text, own, several_years)
                 as_name, as_data = as_name + stands_out, as_data + (not stands_out)
             elif self._families[place] in ("number", "moment") or _GENERIC_NAME.fullmatch(text):
-                as_name += 1
+                # A word that other rows have too, such as "refused", is a value.
+                as_name += text not in others or any(row.cells == cells for row in self.records)
+                repeated += text in others
             else:
                 repeated += text in others or _same_pattern(text, others)
         # Files that were joined end to end repeat their header.
         joined = as_name and any(record.cells == cells for record in self.records)
         as_data += marks == len(cells)
         return as_name, as_data + (0 if joined else repeated)
+
+    def worded(self, cells: list[str]) -> list[int] | None:
+        """Return where a row has names over numbers or dates; None if it has such a value there."""
+        several_years = _several_years(cells)
+        places = []
+        for place, cell in enumerate(cells[: self.width]):
+            text = content(cell)
+            if text is None or self._families[place] not in ("number", "moment"):
+                continue
+            own = family(text)
+            if own not in ("text", None) and not self._stands_out(place, text, own, several_years):
+                return None
+            places += [place] if own and not _NO_ANSWER.fullmatch(text) else []
+        return places
+
+    def recurring(self, cells: list[str]) -> bool:
+        """Tell whether any word of a row comes again in its column, as values do."""
+        pairs = zip(map(content, cells), self._texts, strict=False)
+        return any(text and text in others and family(text) == "text" for text, others in pairs)
 
     def has_row_names(self, cells: list[str]) -> bool:
         """Tell whether `cells` names every column but a first that names the rows, as R writes."""
@@ -92,9 +118,13 @@ class Body:
         texts = self._texts[place]
         if own == "moment":
             return self._families[place] == "number"
-        if not several_years or not _YEAR.fullmatch(cell):
+        if not several_years or not YEAR.fullmatch(cell):
             return False
         return 4 * sum(len(text) == 4 and text.isdigit() for text in texts) < len(texts)
+
+
+def _several_years(cells: list[str]) -> bool:
+    return len({cell for cell in cells if YEAR.fullmatch(cell.strip())}) > 1
 
 
 def _leading_family(texts: list[str]) -> str | None:

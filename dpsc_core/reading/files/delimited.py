@@ -3,7 +3,7 @@
 import codecs
 import re
 from collections.abc import Iterator
-from dataclasses import asdict, replace
+from dataclasses import replace
 from itertools import islice
 from typing import TextIO
 
@@ -52,7 +52,7 @@ def delimited_tables(engine: Engine, staged: Staged, options: Options) -> Iterat
     filled = [record for record in records if not record.blank]
     if not filled:
         raise _empty(staged, options)
-    layout = find_layout(records, options.header, titles=options.skip is None)
+    layout = find_layout(records, options, {})
     notices += [*layout.notices, *footer_notices(_last_row(staged, encoding, splitter))]
     unsure = options.separator is None and separator == "," and not layout.header
     if unsure and layout.width == 2 and all_numbers([record.cells for record in filled]):
@@ -60,18 +60,18 @@ def delimited_tables(engine: Engine, staged: Staged, options: Options) -> Iterat
             f"{excerpt(','.join(filled[-1].cells))} was read as two columns. If it is one number, "
             'set the decimal option (--decimal) to ",".'
         )
-    settled = replace(
-        options, header=layout.header, separator=separator, encoding=encoding, skip=layout.skip
-    )
+    settled = replace(layout.settle(options), separator=separator, encoding=encoding)
     table = Table(
         "",
         layout.names,
         Habits(options.decimal, options.date_order, layout.decimal, separator == ";"),
-        options=asdict(settled),
+        options=settled.shown(),
         notices=tuple(notices),
-        lines=_count_lines(staged, encoding) - layout.skip - layout.header,
+        lines=_count_lines(staged, encoding) - layout.first_row,
+        guessed=layout.guessed,
     )
-    as_saved = codecs.lookup(encoding).name in ("utf-8", "utf-8-sig") and not layout.skip
+    in_utf8 = codecs.lookup(encoding).name in ("utf-8", "utf-8-sig")
+    as_saved = in_utf8 and not layout.last_header_line
     if as_saved and separator in ",;\t|" and not (layout.header and _awkward(filled[0].cells)):
         yield replace(table, sql=scan_original(engine, staged.path, layout, separator))
     sql, faults = _repaired(engine, staged, encoding, splitter, layout)
@@ -86,10 +86,10 @@ def _awkward(header: list[str]) -> bool:
 def _repaired(
     engine: Engine, staged: Staged, encoding: str, splitter: Splitter, layout: Layout
 ) -> tuple[str, list[str]]:
-    repair = Repair(splitter, layout.width, layout.skip)
+    repair = Repair(splitter, layout.width, layout.last_header_line)
     path, size = engine.folder / "repaired", staged.path.stat().st_size
     with open_text(staged.path, encoding) as file, path.open("wb", buffering=0) as copy:
-        _pass_lines(file, layout.skip)
+        _pass_lines(file, layout.last_header_line)
         append(copy, first_line(layout, repair.separator))
         pieces = repair.rewrite(file, header=layout.header)
         while batch := list(islice(pieces, 25)):
@@ -164,7 +164,8 @@ def _sample(file: TextIO) -> str:
 
 def _check_is_table(sample: str, staged: Staged, options: Options) -> None:
     lines = re.split("[\r\n]+", sample.strip())
-    if 2 * sum(bool(_CONTROLS.search(line)) for line in lines) > len(lines):
+    told = options.encoding and options.separator
+    if not told and 2 * sum(bool(_CONTROLS.search(line)) for line in lines) > len(lines):
         if options.encoding:
             raise InputError(
                 f"{staged.shown} is not text in {options.encoding}. Leave out the encoding option "

@@ -2,10 +2,12 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from dpsc_core.reading.cells.plain import excerpt
 from dpsc_core.reading.files.body import Body
+from dpsc_core.reading.files.headers import Merges, find_header, header_cells, is_grouped
+from dpsc_core.reading.files.options import Options
 from dpsc_core.reading.files.records import Record
 from dpsc_core.reading.files.titles import count_titles
 from dpsc_core.reading.tables.table import check_width, name_columns
@@ -19,7 +21,9 @@ class Layout:
 
     skip: int
     """Lines above the header, or above the first row if there is no header."""
-    header: bool
+    header_rows: int
+    last_header_line: int
+    """Lines above the header's last row; the same as `skip` unless it has several."""
     names: tuple[str, ...]
     width: int
     """Cells in a row, with any row name and any left by separators at the line's end."""
@@ -28,38 +32,80 @@ class Layout:
     decimal: str | None = None
     """The decimal mark that the first rows show."""
     notices: tuple[str, ...] = ()
+    guessed: tuple[str, ...] = ()
+    """What the rows decided that no option can."""
+
+    @property
+    def header(self) -> bool:
+        """Whether the columns have names."""
+        return self.header_rows > 0
+
+    @property
+    def first_row(self) -> int:
+        """Lines above the first row, if no name spans lines."""
+        return self.last_header_line + self.header
+
+    def settle(self, options: Options) -> Options:
+        """Return the options that give this layout without a guess."""
+        rows = self.header_rows or None
+        return replace(options, header=self.header, skip=self.skip, header_rows=rows)
 
 
-def find_layout(sample: list[Record], header: bool | None, *, titles: bool) -> Layout:
-    """Lay out a file from its first records, not all blank. `titles` allows passing over some."""
+def find_layout(sample: list[Record], options: Options, merges: Merges) -> Layout:
+    """Lay out a file from its first records, not all blank."""
     records = [record for record in sample if not record.blank]
     width = _usual_width(records)
     check_width(width)
-    start = count_titles(records, width, header) if titles else 0
-    first, body = records[start], Body(records[start + 1 :], width)
-    notices = []
-    if start:
+    header = True if options.header_rows else options.header
+    start = count_titles(records, width, header) if options.skip is None else 0
+    found = None
+    if options.header_rows or header is None:
+        found = find_header(records, start, width, merges)
+    if options.header_rows:
+        start = found.start if found and options.header_rows > 1 else start
+        found = range(start, start + options.header_rows)
+    taken = found or range(start, start + 1)
+    rows, body = records[taken.start : taken.stop], Body(records[taken.stop :], width)
+    first, cells = rows[0], header_cells(rows, merges)
+    notices, guessed = [], []
+    if taken.start:
         top = excerpt(" ".join(records[0].cells).strip())
         notices.append(
             f"The table starts on line {first.line + 1}: {top} and any other lines above it were "
             "passed over. Not so? Set the skip option (--skip)."
         )
-    row_names = header is not False and body.has_row_names(first.cells)
+    row_names = header is not False and len(rows) == 1 and body.has_row_names(cells)
     if row_names:
         header = True
+        guessed.append("row names")
         notices.append("The first cell of each row is its name, as R writes, and was left out.")
+    elif header is None and len(rows) > 1:
+        header = True
+        notices.append(_deep_header_notice(rows, merges))
     elif header is None:
         header, said = _guess_header(first, body)
         notices += said
-    names = _names(first.cells, body, row_names) if header else [""] * width
-    if header and len(first.cells) + row_names < len(names):
+    if header and options.header_rows is None:
+        notices += _second_row_notices(rows, body, merges)
+    names = _names(cells, body, row_names) if header else [""] * width
+    if header and len(cells) + row_names < len(names):
         notices.append(
-            f"The header has {len(first.cells):,} names, but most rows have {width:,} cells. "
+            f"The header has {len(cells):,} names, but most rows have {width:,} cells. "
             "Check that each name is over its column, and the separator option (--separator)."
         )
-    width = max(width, len(names) + row_names)
-    mark = body.decimal_mark()
-    return Layout(first.line, header, name_columns(names), width, row_names, mark, tuple(notices))
+    if header and not (len(cells) >= len(names) and cells[-1].strip()):
+        guessed.append("number of columns")
+    return Layout(
+        first.line,
+        len(rows) if header else 0,
+        rows[-1].line,
+        name_columns(names),
+        max(width, len(names) + row_names),
+        row_names,
+        body.decimal_mark(),
+        tuple(notices),
+        tuple(guessed),
+    )
 
 
 def footer_notices(last_row: list[str]) -> list[str]:
@@ -98,18 +144,40 @@ def _guess_header(first: Record, body: Body) -> tuple[bool, list[str]]:
     as_name, as_data = body.votes(first.cells)
     line, top = first.line + 1, excerpt(", ".join(cell.strip() for cell in first.cells))
     if not first.filled or (as_data and as_data >= as_name):
-        return False, [
-            f"Line {line} looks like data, so the columns are column1, column2 and so on. If it "
-            "holds their names, turn the header option on (--header)."
-        ]
+        notice = f"Line {line} looks like data, so the columns are column1, column2 and so on."
+        numbered = [cell.strip() for cell in first.cells] == list(map(str, range(body.width)))
+        if numbered or (body.worded(first.cells) is not None and not body.recurring(first.cells)):
+            notice += " If it holds their names, and nobody's data, turn on --header."
+        return False, [notice]
     if as_data or not as_name:
         return True, [
             f"Line {line} ({top}) was taken for column names on weak evidence, and names appear "
             "in exports. If it is data, turn the header option off (--no-header)."
         ]
-    if body.records and (below := body.votes(body.records[0].cells))[0] and not below[1]:
-        return True, [
-            f"Line {body.records[0].line + 1} looks like names or units, and was read as a row. "
-            f"If it is the header, set the skip option (--skip) to {body.records[0].line}."
-        ]
     return True, []
+
+
+def _deep_header_notice(rows: list[Record], merges: Merges) -> str:
+    lines = f"Lines {rows[0].line + 1} to {rows[-1].line + 1} were taken for the header"
+    if is_grouped(rows, merges):
+        return f"{lines}, and names appear in exports. If one is data, lower --header-rows."
+    return (
+        f"{lines}: names, and then units or descriptions, which were left out. If one is data, "
+        "lower --header-rows."
+    )
+
+
+def _second_row_notices(rows: list[Record], body: Body, merges: Merges) -> list[str]:
+    """Point out words under the header. They may be a person's, so no remedy makes them names."""
+    if not body.records:
+        return []
+    row = body.records[0]
+    if not body.worded(row.cells) or Body(body.records[1:], body.width).recurring(row.cells):
+        return []
+    notice = f"Line {row.line + 1} has words where its columns have numbers or dates, and was read "
+    if is_grouped([*rows, row], merges):
+        return [f"{notice}as a row. If it is not one, delete it."]
+    return [
+        f"{notice}as a row. If it holds units or descriptions, --header-rows {len(rows) + 1} "
+        "leaves it out."
+    ]

@@ -33,6 +33,8 @@ class Options:
     date_order: str | None = None
     sheet: str | int | None = None
     header_rows: int | None = None
+    stored_mark: str | None = None
+    """A schema's decimal mark, in which a workbook's stored numbers are spelled. No flag sets it."""
 
     def __post_init__(self) -> None:
         if self.header is not None and not isinstance(self.header, bool):
@@ -55,9 +57,13 @@ class Options:
         if self.date_order not in (None, *ORDERS):
             raise InputError("The date order option (--date-order) is dmy, mdy or ymd.")
 
+    def shown(self) -> dict[str, Any]:
+        """Return every option that a user can set."""
+        return {name: value for name, value in asdict(self).items() if name != "stored_mark"}
+
     def given(self) -> dict[str, Any]:
         """Return the options that are set."""
-        return {name: value for name, value in asdict(self).items() if value is not None}
+        return {name: value for name, value in self.shown().items() if value is not None}
 
 
 def _separator(given: str) -> str:

@@ -1,7 +1,7 @@
 """Open a Parquet file, or a folder of Parquet parts as one table."""
 
 import re
-from dataclasses import asdict, replace
+from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -50,7 +50,7 @@ def parquet_table(engine: Engine, staged: Staged, options: Options) -> Table:
     habits = Habits(options.decimal, options.date_order)
     applied = Options(decimal=options.decimal, date_order=options.date_order)
     table = typed_table(engine, f"({query})", names, habits)
-    return replace(table, options=asdict(applied), notices=tuple(notices))
+    return replace(table, options=applied.shown(), notices=tuple(notices))
 
 
 def _by_schema(engine: Engine, parts: list[Part]) -> list[tuple[list[str], Clocks, list[Part]]]:

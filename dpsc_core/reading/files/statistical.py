@@ -5,7 +5,7 @@ import os
 import subprocess
 import sys
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -43,7 +43,7 @@ def statistical_table(engine: Engine, staged: Staged, form: str, options: Option
         "",
         name_columns(variable.name for variable in variables),
         Habits(options.decimal, options.date_order),
-        options=asdict(applied),
+        options=applied.shown(),
         notices=(f'Value labels were taken from "{catalog.name}".',) if catalog else (),
     )
 
