@@ -15,9 +15,9 @@ from dpsc_core.errors import DpscError, InputError
 from dpsc_core.reading.cells.reading import Habits
 from dpsc_core.reading.spelling import spell, sql_local_time
 from dpsc_core.reading.tables.building import MAX_DISTINCT_ROWS, build_dataset, check_distinct
-from dpsc_core.reading.tables.engine import open_engine
+from dpsc_core.reading.tables.engine import Engine, open_engine
 from dpsc_core.reading.tables.request import Request, make_request
-from dpsc_core.reading.tables.table import name_columns, typed_table
+from dpsc_core.reading.tables.table import Table, name_columns, typed_table
 
 
 def read_frame(native: Any, columns: Any, *, public: bool, **roles: Any) -> Dataset:

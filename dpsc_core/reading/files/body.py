@@ -52,8 +52,9 @@ class Body:
                 as_name, as_data = as_name + stands_out, as_data + (not stands_out)
             elif self._families[place] in ("number", "moment") or _GENERIC_NAME.fullmatch(text):
                 # A word that other rows have too, such as "refused", is a value.
-                as_name += text not in others or any(row.cells == cells for row in self.records)
-                repeated += text in others
+                common = others.count(text) > 1
+                as_name += not common or any(row.cells == cells for row in self.records)
+                repeated += common
             else:
                 repeated += text in others or _same_pattern(text, others)
         # Files that were joined end to end repeat their header.

@@ -147,8 +147,8 @@ def _guess_header(first: Record, body: Body) -> tuple[bool, list[str]]:
         notice = f"Line {line} looks like data, so the columns are column1, column2 and so on."
         numbered = [cell.strip() for cell in first.cells] == list(map(str, range(body.width)))
         if numbered or (body.worded(first.cells) is not None and not body.recurring(first.cells)):
-            notice += " If it holds their names, and nobody's data, turn on --header."
-        return False, [notice]
+            return False, [f"{notice} If it holds names, and nobody's data, turn on --header."]
+        return False, [f"{notice} The header option (--header) would publish it as their names."]
     if as_data or not as_name:
         return True, [
             f"Line {line} ({top}) was taken for column names on weak evidence, and names appear "

@@ -34,7 +34,7 @@ class Options:
     sheet: str | int | None = None
     header_rows: int | None = None
     stored_mark: str | None = None
-    """A schema's decimal mark, in which a workbook's stored numbers are spelled. No flag sets it."""
+    """A schema's decimal mark, in which a workbook's stored numbers are spelled."""
 
     def __post_init__(self) -> None:
         if self.header is not None and not isinstance(self.header, bool):

@@ -41,7 +41,9 @@ def parquet_table(engine: Engine, staged: Staged, options: Options) -> Table:
                 f'another "{absent}" instead. Choose a file in it, or a folder of one table.'
             )
     if absent_names := [name for name in names if any(name not in each for each, _ in scans)]:
-        notices.append(f'Some parts have no column "{absent_names[0]}". Its cells are missing there.')
+        notices.append(
+            f'Some parts have no column "{absent_names[0]}". Its cells are missing there.'
+        )
     names = [name for name in names if not _ROW_NAMES.fullmatch(name)] or names
     query = " UNION ALL ".join(
         f"SELECT {', '.join(columns.get(name, 'NULL') for name in names)} FROM {source}"

@@ -12,7 +12,8 @@ _DAY = 86_400
 _SAS_EPOCH, _SPSS_EPOCH = "1960-01-01", "1582-10-14"
 # SAS names a format for each way to show a day, a moment and a time. The first match wins.
 _SAS_MOMENTS = (
-    r"DATETIME|DATEAMPM|MDYAMPM|DT[A-Z]+|[BE]8601(D[NTXZ]|LX)|IS8601D[NTZ]|NLDATM[A-Z]*|[A-Z]{3}DFDT"
+    r"DATETIME|DATEAMPM|MDYAMPM|DT[A-Z]+|[BE]8601(D[NTXZ]|LX)|"
+    r"IS8601D[NTZ]|NLDATM[A-Z]*|[A-Z]{3}DFDT"
 )
 _SAS_DAYS = (
     r"DATE|DAY|DOWNAME|JULDAY|JULIAN|MONNAME|MONTH|MONYY|QTRR?|WEEK(DAT[EX]|DAY|[UVW])|WORDDAT[EX]|"
@@ -20,7 +21,11 @@ _SAS_DAYS = (
     r"[A-Z]{3}DF(DD|DE|MY|WDX|WKX)|MINGUO|NENGO"
 )
 _SAS_TIMES = r"TIME|TIMEAMPM|HHMM|HOUR|MMSS|([BE]|IS)8601(T[MXZ]|LZ)|NLTIM(E|AP)"
-_ZERO_PADDED = {"Stata": r"%-?0(\d\d?)\.0[fg]", "SPSS": r"N(\d\d?)(\.0)?", "SAS": r"Z(\d\d?)(\.0?)?"}
+_ZERO_PADDED = {
+    "Stata": r"%-?0(\d\d?)\.0[fg]",
+    "SPSS": r"N(\d\d?)(\.0)?",
+    "SAS": r"Z(\d\d?)(\.0?)?",
+}
 _MONTHS_IN_PERIOD = {"m": 1, "q": 3, "h": 6}
 
 
