@@ -52,6 +52,11 @@ def methods(task: str | None, as_json: bool) -> None:
 @click.option("--beta", type=float, default=0.1, show_default=True, help="The chance of missing.")
 @click.option("--k", type=int, default=3, show_default=True, help="A k-point's values.")
 @click.option("--candidates", type=int, default=100, show_default=True, help="A list's length.")
+@click.option(
+    "--full",
+    is_flag=True,
+    help="Add the paper's lower bounds on sanitizers, and the learner that one gives.",
+)
 @json_flag
 def plan(task: str | None, method: str | None, as_json: bool, **given: Any) -> None:
     """Show the rows that each method needs, beside the paper's bounds."""
@@ -112,6 +117,7 @@ def experiment(
             watch=lambda so_far: progress(so_far.done, "Trials"),
             **given,
         )
+    tell(*curves.dropped)
     if output is None:
         click.echo(curves.csv_text(), nl=False)
     else:

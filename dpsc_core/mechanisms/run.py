@@ -36,6 +36,9 @@ class Run:
     """Receives each step's exact scores. They are kept nowhere else."""
     notes: list[str] = field(default_factory=list)
     """Remarks for the result. They may depend on noisy outcomes, never on exact values."""
+    derived: dict[int, str] = field(default_factory=dict)
+    """The names of columns that stand in for the table's own. Their keys would be shown as that
+    column's values, so they stay out of the trace."""
     _open: list[list[Step]] = field(default_factory=lambda: [[]])
     _recorded: int = 0
     _column: int | None = None
@@ -50,6 +53,9 @@ class Run:
         """Add a step, and give the caller a chance to cancel."""
         if self._column is not None and step.place.column is not None:
             step = replace(step, place=replace(step.place, column=self._column))
+        if step.place.column in self.derived:
+            place, exact = Place(name=self.derived[step.place.column]), None
+            step = replace(step, place=place, span=None, chosen=(), bars=())
         self._open[-1].append(step)
         if exact is not None and self.curator_view is not None:
             self.curator_view[step] = exact

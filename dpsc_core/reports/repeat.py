@@ -28,6 +28,8 @@ def script(
     """
     if (outcome.names, outcome.domains) != (data.names, data.domains):
         raise InputError("The data must have the columns and domains that the result was made on.")
+    if any("function" in rule for rule in outcome.parameters.get("candidates", ())):
+        raise InputError("A script cannot hold candidates that are Python functions.")
     arguments = {
         "method": repr(outcome.method),
         "epsilon": repr(str(outcome.spent.epsilon)),
@@ -54,6 +56,7 @@ def script(
         [
             '"""Repeat a run of DPSC Explorer. The noise is drawn afresh, so the result differs.',
             f'\n{_CHARGED if data.sensitive else _FREE}\n"""\n',
+            *(["import dataclasses"] if any("dataclasses.replace" in s for s in setup) else []),
             "import sys\n" if isinstance(outcome, Release) else "import json\nimport sys\n",
             "import dpsc_core as dpsc\n",
             *setup,
@@ -91,6 +94,8 @@ def _dataset(name: str, data: Dataset) -> str:
         "public": "True",
     }
     built = _call(f"{name} = dpsc.Dataset.from_arrays", ["[row[:-2] for row in rows]"], options)
+    if data.orders:
+        built += f"\n{name} = dataclasses.replace({name}, orders={data.orders!r})"
     return (
         f"# Each row's cells, then its label and how often it occurs.\nrows = [\n{lines}]\n{built}"
     )

@@ -4,6 +4,7 @@ from dpsc_core.budget.budget import Number
 from dpsc_core.data.dataset import Dataset, Source, guesses_of
 from dpsc_core.data.guesses import guess_note
 from dpsc_core.errors import InputError
+from dpsc_core.runs.ordering import check_orders
 from dpsc_core.runs.request import Request, resolve
 
 
@@ -42,6 +43,8 @@ def request_for(
             "itself. Give a public file, or use label-private to protect the labels alone."
         )
     request.check()
+    if task == "sanitize":
+        check_orders(data)
     return request
 
 

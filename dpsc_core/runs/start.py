@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections.abc import MutableMapping
+from pathlib import Path
 from typing import Any
 
 from dpsc_core.budget.budget import Number
@@ -21,6 +22,7 @@ from dpsc_core.reading.files.identity import content_digest
 from dpsc_core.releases.histogram import blank_histogram
 from dpsc_core.releases.release import Release
 from dpsc_core.runs.checks import caveats, request_for
+from dpsc_core.runs.ordering import sanitize_in_order
 from dpsc_core.runs.preview import shortfall
 from dpsc_core.runs.request import Request
 
@@ -50,8 +52,7 @@ def learn(
     if concept not in CONCEPTS:
         raise unknown("concept", concept, CONCEPTS)
     request = request_for(data, concept, method, epsilon, delta, None, options)
-    rule, facts = _execute(data, request, ledger, Run(RandomSource(seed), progress, curator_view))
-    return Result(**facts, hypothesis=rule or AllNegative(data.domains))
+    return run_learner(data, request, ledger, Run(RandomSource(seed), progress, curator_view))
 
 
 def sanitize(
@@ -73,8 +74,19 @@ def sanitize(
     leaves it out, which is more accurate for the other columns.
     """
     request = request_for(data, "sanitize", method, epsilon, delta, keep_label, options)
-    run, labelled = Run(RandomSource(seed), progress, curator_view), request.setting.labelled
+    return run_sanitizer(data, request, ledger, Run(RandomSource(seed), progress, curator_view))
+
+
+def run_learner(data: Dataset, request: Request, ledger: Ledger | None, run: Run) -> Result:
+    """Carry out a request to learn, once it is checked."""
+    rule, facts = _execute(data, request, ledger, run)
+    return Result(**facts, hypothesis=rule or AllNegative(data.domains))
+
+
+def run_sanitizer(data: Dataset, request: Request, ledger: Ledger | None, run: Run) -> Release:
+    """Carry out a request to sanitize, once it is checked."""
     histogram, facts = _execute(data, request, ledger, run)
+    labelled = request.setting.labelled
     inputs = (data.source and data.source.path, ledger and ledger.path)
     return Release(
         **facts,
@@ -89,10 +101,27 @@ def ledger_for(data: Dataset | str | os.PathLike[str], *, follow: bool = True) -
     If another was chosen for the file (`Ledger.redirect`), that is returned, unless `follow` is
     false.
     """
+    own = _open_own(*_ledger_paths(data))
+    return own.follow() if follow else own
+
+
+def existing_ledger(data: Dataset) -> Ledger | None:
+    """Return `ledger_for(data)` if the file has a ledger already, and make none if it has not."""
+    paths = _ledger_paths(data)
+    return _open_own(*paths).follow() if any(map(os.path.lexists, paths)) else None
+
+
+def _ledger_paths(data: Dataset | str | os.PathLike[str]) -> list[Path]:
+    """Return where a file's own ledger belongs, and then where earlier versions kept it."""
     source = data.source if isinstance(data, Dataset) else Source(expanded(data))
     if source is None:
         raise InputError("Only data from `load` has a ledger of its own. Use Ledger(path).")
-    folder = data_folder() / "ledgers"
+    name = f"{content_digest(source)[:32]}.ledger"
+    return [folder / "ledgers" / name for folder in (data_folder(), *former_folders())]
+
+
+def _open_own(path: Path, *former: Path) -> Ledger:
+    folder = path.parent
     try:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     except OSError as error:
@@ -100,10 +129,8 @@ def ledger_for(data: Dataset | str | os.PathLike[str], *, follow: bool = True) -
             f"Cannot make the folder for ledgers, {folder} ({error.strerror}). Name a ledger "
             "with --ledger, or set DPSC_HOME to a folder you may write."
         ) from error
-    name = f"{content_digest(source)[:32]}.ledger"
-    carry_over(folder / name, [former / "ledgers" / name for former in former_folders()])
-    own = Ledger(folder / name)
-    return own.follow() if follow else own
+    carry_over(path, former)
+    return Ledger(path)
 
 
 def _execute(
@@ -122,11 +149,14 @@ def _execute(
         description = f"{method.task} by {method.name}: {', '.join(data.names)}"
         label = data.label.name if data.label and protects == "labels" else None
         if mixing := ledger.mixing(data.unit):
-            warnings.warn(mixing, stacklevel=3)
+            warnings.warn(mixing, stacklevel=4)
         facts: dict[str, Any] = {"protects": protects, "seeded": seeded, "label": label}
         ledger.charge(setting.budget, description, unit=data.unit, **facts)
 
-    output = method._algorithm.run(data, setting, run)
+    if data.orders and method.task == "sanitize":
+        output = sanitize_in_order(data, request, run)
+    else:
+        output = method._algorithm.run(data, setting, run)
     if output is None:
         notes = [f"The mechanism declined (⊥). {shortfall(request)}", *run.notes, *notes]
     else:
