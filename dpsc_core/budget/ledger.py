@@ -11,10 +11,8 @@ from pathlib import Path, PurePath
 from urllib.parse import quote
 
 from dpsc_core.budget.budget import Budget
-from dpsc_core.budget.folders import data_folder as data_folder
 from dpsc_core.budget.folders import expanded
-from dpsc_core.budget.guarantees import ROW, describe_total, mixing_warning, total, units_of
-from dpsc_core.budget.guarantees import Charge as Charge
+from dpsc_core.budget.guarantees import ROW, Charge, describe_total, mixing_warning, total, units_of
 from dpsc_core.data.dataset import Unit
 from dpsc_core.errors import BudgetExceeded, InputError, StorageError
 

@@ -55,7 +55,9 @@ def with_orders(
     axes, first, last = list(cells.axes), cells.first.copy(), cells.last.copy()
     for at, (low, high) in enumerate(zip(lows, highs, strict=True)):
         if low is not ends[0][at] or high is not ends[1][at]:
-            axes[at], first[:, at], last[:, at] = _axis(names[at], low, high, cells.counts)
+            axis, first[:, at], last[:, at] = _axis(names[at], low, high, cells.counts)
+            summed = (at, *earlier_columns(orders).get(at, ()))
+            axes[at] = replace(axis, variance=sum(cells.axes[each].variance for each in summed))
     withheld = cells.withheld
     if withheld is not None:
         withheld = withheld | ((first == BLANK) & (cells.first != BLANK))

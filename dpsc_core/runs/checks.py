@@ -1,5 +1,7 @@
 """What is refused, and what is pointed out, before a run is charged."""
 
+from dataclasses import replace
+
 from dpsc_core.budget.budget import Number
 from dpsc_core.data.dataset import Dataset, Source, guesses_of
 from dpsc_core.data.guesses import guess_note
@@ -20,6 +22,8 @@ def request_for(
     """Resolve and check a request on a dataset."""
     if not isinstance(data, Dataset):
         raise InputError("data must be a Dataset: use load, Dataset.from_arrays or from_frame.")
+    options = dict(options)
+    rare = options.pop("rare", None) if task == "sanitize" else None
 
     def resolved(labelled: bool) -> Request:
         return resolve(task, method, data.rows, data.domains, labelled, epsilon, delta, options)
@@ -45,6 +49,9 @@ def request_for(
     request.check()
     if task == "sanitize":
         check_orders(data)
+    if rare is not None and rare != "":
+        _check_rare(rare, data)
+        request = replace(request, parameters={**request.parameters, "rare": rare})
     return request
 
 
@@ -64,6 +71,23 @@ def caveats(data: Dataset, request: Request) -> list[str]:
     if data.labels is not None and not request.setting.labelled:
         notes.append("The label column is left out of this release.")
     return notes
+
+
+def _check_rare(text: object, data: Dataset) -> None:
+    if not isinstance(text, str):
+        raise InputError('rare must be text, as in rare="Other".')
+    for column in (each for each in data.columns if each.domain.kind == "text"):
+        located = column.domain.locate([text])
+        if located.missing[0]:
+            raise InputError(
+                f'"{text}" would be read back as a missing value. For rare values choose another '
+                'word, such as "Other".'
+            )
+        if located.clamped[0]:
+            raise InputError(
+                f'"{text}" is too long for the column "{column.name}" ({column.domain}). For rare '
+                "values choose a shorter word."
+            )
 
 
 def _same_file(first: Source | None, second: Source | None) -> bool:

@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections.abc import MutableMapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,9 @@ from dpsc_core.mechanisms.steps import Steps
 from dpsc_core.mechanisms.trace import Step
 from dpsc_core.noise.source import RandomSource
 from dpsc_core.reading.files.identity import content_digest
-from dpsc_core.releases.histogram import blank_histogram
+from dpsc_core.releases.histogram import Histogram, blank_histogram
+from dpsc_core.releases.orders import OrderedHistogram
+from dpsc_core.releases.rare import name_rare, unreleased_notes
 from dpsc_core.releases.release import Release
 from dpsc_core.runs.checks import caveats, request_for
 from dpsc_core.runs.ordering import sanitize_in_order
@@ -62,6 +65,7 @@ def sanitize(
     epsilon: Number,
     delta: Number | None = None,
     keep_label: bool | None = None,
+    rare: str | None = None,
     ledger: Ledger | None = None,
     seed: int | None = None,
     progress: Progress | None = None,
@@ -71,8 +75,10 @@ def sanitize(
     """Release a sanitized table with as many rows as `data`. The arguments are `learn`'s.
 
     A label is released as one more column where the method allows it; `keep_label=False`
-    leaves it out, which is more accurate for the other columns.
+    leaves it out, which is more accurate for the other columns. Text that is too rare to release
+    is left blank, or written as `rare`.
     """
+    options = options | {"rare": rare}
     request = request_for(data, "sanitize", method, epsilon, delta, keep_label, options)
     return run_sanitizer(data, request, ledger, Run(RandomSource(seed), progress, curator_view))
 
@@ -86,13 +92,21 @@ def run_learner(data: Dataset, request: Request, ledger: Ledger | None, run: Run
 def run_sanitizer(data: Dataset, request: Request, ledger: Ledger | None, run: Run) -> Release:
     """Carry out a request to sanitize, once it is checked."""
     histogram, facts = _execute(data, request, ledger, run)
-    labelled = request.setting.labelled
+    labelled, rare = request.setting.labelled, request.parameters.get("rare")
+    if histogram is not None and rare is not None:
+        histogram = _with_rare(histogram, rare)
     inputs = (data.source and data.source.path, ledger and ledger.path)
     return Release(
         **facts,
         _histogram=histogram or blank_histogram(data.columns, data.rows, labelled=labelled),
         _inputs=tuple(path for path in inputs if path),
     )
+
+
+def _with_rare(histogram: Histogram, text: str) -> Histogram:
+    if isinstance(histogram, OrderedHistogram):
+        histogram = replace(histogram, measured=name_rare(histogram.measured, text))
+    return name_rare(histogram, text)
 
 
 def ledger_for(data: Dataset | str | os.PathLike[str], *, follow: bool = True) -> Ledger:
@@ -161,6 +175,8 @@ def _execute(
         notes = [f"The mechanism declined (⊥). {shortfall(request)}", *run.notes, *notes]
     else:
         warning = [f"This result may be mostly noise. {shortfall(request)}"] if short else []
+        if isinstance(output, Histogram):
+            warning += unreleased_notes(output, request.parameters.get("rare"))
         notes = [*warning, *run.notes, *notes]
     return output, {
         "task": method.task,

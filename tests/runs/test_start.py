@@ -79,3 +79,17 @@ def test_exact_scores_go_only_to_the_curator():
 def test_the_core_loads_no_qt():
     check = "import sys, dpsc_core.cli; sys.exit('PySide6' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", check]).returncode == 0
+
+
+TOWNS = dpsc.Dataset.from_arrays(["Oslo"] * 600 + [f"village {n}" for n in range(400)])
+
+
+@pytest.mark.parametrize(
+    ("rare", "message"), [(7, "must be text"), ("NA", "missing value"), ("x" * 999, "too long")]
+)
+def test_a_bad_word_for_rare_values_costs_nothing(rare, message, ledger):
+    with pytest.raises(dpsc.InputError, match=message):
+        dpsc.preview(TOWNS, "sanitize", epsilon=1, rare=rare)
+    with pytest.raises(dpsc.InputError, match=message):
+        dpsc.sanitize(TOWNS, epsilon=1, rare=rare, ledger=ledger)
+    assert not ledger.runs
