@@ -14,10 +14,10 @@ from dpsc_core.data.keys import Counts, Floats, Keys, prefix_sums
 from dpsc_core.data.values import as_array
 from dpsc_core.errors import InputError, Progress, unknown
 from dpsc_core.mechanisms.outcome import Outcome
-from dpsc_core.releases.error_bars import Estimate, estimate_count
+from dpsc_core.releases.error_bars import Estimate
 from dpsc_core.releases.export import Cell, export, histogram_cells, lay_out
 from dpsc_core.releases.histogram import Histogram, whole_counts
-from dpsc_core.releases.rows import spread_rows
+from dpsc_core.releases.orders import count_interval, rows_of
 from dpsc_core.writing.formats import format_of
 from dpsc_core.writing.frames import to_frame
 
@@ -72,7 +72,7 @@ class Release(Outcome):
         (key,) = self._quantile_keys(_shares([share]), at).tolist()
         box = [(0, key + 1) if place == at else None for place in range(len(self.names))]
         present = int(self._marginals[at][1][-1])
-        middle = estimate_count(self._histogram, self.rows // 2, box)
+        middle = count_interval(self._histogram, self.rows // 2, box)
         margin = max(middle.high - middle.value, 1) / present
         low, high = (
             self.quantile(end, at) if 0 <= end <= 1 else None
@@ -96,7 +96,7 @@ class Release(Outcome):
             stop = column.domain.size if last is None else self._key_rank(last, at, inclusive=True)
             inside &= (column.keys >= start) & (column.keys < stop) & ~column.missing
             box.append((start, stop))
-        return estimate_count(self._histogram, int(self._table.counts[inside].sum()), box)
+        return count_interval(self._histogram, int(self._table.counts[inside].sum()), box)
 
     def to_dataset(self, rows: int | None = None) -> Dataset:
         """Return the sanitized rows as practice data: as many as the input had, or `rows`."""
@@ -174,7 +174,7 @@ class Release(Outcome):
 
     @cached_property
     def _table(self) -> Dataset:
-        return spread_rows(self._histogram, self.label)
+        return rows_of(self._histogram, self.label)
 
     @cached_property
     def _marginals(self) -> list[tuple[Keys, Counts]]:

@@ -26,6 +26,7 @@ from dpsc_core.learners.result import Result
 from dpsc_core.mechanisms.trace import Place, Step, Trace
 from dpsc_core.releases.histogram import Axis, Histogram, Uncertainty
 from dpsc_core.releases.lattice import Lattice
+from dpsc_core.releases.orders import OrderedHistogram, with_orders
 from dpsc_core.releases.release import Release
 
 FORMAT_VERSION = 2
@@ -160,6 +161,12 @@ def _read_hypothesis(saved: list[Any], domains: tuple[Domain, ...]) -> concepts.
 
 
 def _histogram(histogram: Histogram) -> dict[str, Any]:
+    if isinstance(histogram, OrderedHistogram):
+        return {
+            "orders": [list(pair) for pair in histogram.orders],
+            "domains": [axis.lattice.domain.spec for axis in histogram.measured.axes],
+            "measured": _histogram(histogram.measured),
+        }
     return {
         "axes": [
             [
@@ -202,6 +209,10 @@ def _unpacked(saved: Any, kind: type) -> Any:
 def _read_histogram(
     saved: Mapping[str, Any], names: tuple[str, ...], domains: tuple[Domain, ...]
 ) -> Histogram:
+    if "orders" in saved:
+        gaps = tuple(map(parse_domain, saved["domains"]))
+        measured = _read_histogram(saved["measured"], names, gaps)
+        return with_orders(measured, names, domains, [(a, b) for a, b in saved["orders"]])
     axes = []
     for name, domain, (step, lows, highs, weights, *variance) in zip(
         names, domains, saved["axes"], strict=True
