@@ -6,6 +6,8 @@ import csv
 import gzip
 import io
 import lzma
+import random
+import struct
 import zipfile
 
 import pytest
@@ -222,6 +224,31 @@ def test_options_override_the_guesses(read, rows):
 def test_refusals_name_the_cause(content, options, said, read):
     with pytest.raises(InputError, match=said):
         read(content, **options)
+
+
+@pytest.mark.parametrize(
+    ("content", "named"),
+    [
+        (b"ARROW1\0\0\xff\xff", "Arrow or Feather"),
+        (b"SQLite format 3\0\x10", "SQLite"),
+        (gzip.compress(b"X\n\0\0\0\x03\0\x04"), "R data"),
+        (b"\x28\xb5\x2f\xfd\x04", "Zstandard"),
+        (b"%PDF-1.7\n", "PDF"),
+        (random.Random(0).randbytes(5000), "unknown format"),
+        (struct.pack("<500h", *range(500)), "unknown format"),
+        (struct.pack("<500d", *range(500)), "unknown format"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_binary_format_is_named_and_never_blamed_on_the_encoding(content, named, read):
+    with pytest.raises(InputError, match=named) as refusal:
+        read(content)
+    assert "--encoding" not in str(refusal.value)
+
+
+@pytest.mark.parametrize("name", ["PAR1", "PARE", "ORC", "CDF", "X"])
+def test_a_name_is_no_signature(name, read):
+    assert read(f"{name}\tn\n1\t2\n").names == (name, "n")
 
 
 WORDS = st.text("abcdefgh ,;|\t\"'\né", min_size=1, max_size=8).map(lambda text: f"w{text}z")

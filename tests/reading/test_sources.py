@@ -14,6 +14,7 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
+import pyreadstat
 import pytest
 
 import dpsc_core as dpsc
@@ -121,6 +122,30 @@ def test_files_agree(form, from_csv, contents, tmp_path):
     assert release(found[0], tmp_path / "a.csv") == release(from_csv[0], tmp_path / "b.csv")
 
 
+def test_one_table_in_six_formats_and_its_release_in_three(contents, tmp_path):
+    table = TABLE.drop_columns(["id", "ill"]).rename_columns(
+        ["age", "mass", "town", "zip", "day", "seen"]
+    )
+    table = table.select(["age", "mass", "town", "day", "seen", "zip"])
+    frame = table.to_pandas()
+    frame.to_csv(tmp_path / "csv", index=False)
+    workbook(tmp_path / "xlsx", data=[list(frame), *(list(r.values()) for r in table.to_pylist())])
+    pq.write_table(table, tmp_path / "parquet")
+    pq.write_to_dataset(table, tmp_path / "folder", partition_cols=["zip"])
+    pyreadstat.write_dta(frame.fillna({"town": ""}), str(tmp_path / "dta"))
+    pyreadstat.write_sav(frame.fillna({"town": ""}), str(tmp_path / "sav"))
+    data = load(tmp_path / "csv")
+    for form in ("xlsx", "parquet", "folder", "dta", "sav"):
+        assert contents(load(tmp_path / form)) == contents(data), form
+    made = dpsc.sanitize(data, epsilon=20, seed=1)
+    expected = contents(Dataset.from_frame(made.to_frame()))
+    assert expected[:2] == contents(data)[:2]
+    assert len(expected[2]) == SIZE
+    for suffix in ("csv", "xlsx", "parquet"):
+        made.save(tmp_path / f"out.{suffix}")
+        assert contents(load(tmp_path / f"out.{suffix}")) == expected, suffix
+
+
 def test_frames_agree(as_frame, from_csv, contents, tmp_path):
     frame = as_frame(TABLE)
     found = [Dataset.from_frame(frame, **request) for request in REQUESTS]
@@ -153,6 +178,60 @@ def test_exact_types_stay_exact(as_frame, rows):
         (str(2**53 + 1), "1.234", "0.10", "1970-01-01 00:00:00"),
         (str(2**63 - 1), "2.345", "2.68", "1970-01-01 01:00:00"),
     ]
+
+
+ODD = pa.table(
+    {
+        "stay": pa.array([timedelta(hours=30), timedelta(seconds=-90.5), None], pa.duration("ms")),
+        "day": pa.array(
+            [datetime(2021, 2, 28, 22), datetime(2021, 6, 30, 21), None],
+            pa.timestamp("us", "Europe/Athens"),
+        ),
+        "ill": [True, False, None],
+        "n": [1.0, 2.0, None],
+    }
+)
+ODD_CSV = """stay,day,ill,n
+30:00:00,2021-03-01T00:00:00+02:00,true,1
+-00:01:30.5,2021-07-01T00:00:00+03:00,false,2
+NA,,,
+"""
+
+
+@pytest.mark.parametrize("form", ["pandas", "objects", "polars", "arrow", "parquet", "polars file"])
+def test_durations_local_midnights_and_booleans_with_a_blank(form, read, contents, tmp_path):
+    path, options = tmp_path / "odd", {"domains": {"n": "text"}}
+    if form in ("parquet", "polars file"):
+        pq.write_table(ODD, path) if form == "parquet" else pl.from_arrow(ODD).write_parquet(path)
+        data = load(path, **options)
+    else:
+        frames = {"pandas": ODD.to_pandas(), "polars": pl.from_arrow(ODD), "arrow": ODD}
+        frames["objects"] = frames["pandas"].astype(object)
+        data = Dataset.from_frame(frames[form], **options)
+    assert contents(data) == contents(read(ODD_CSV, **options))
+    assert contents(data)[1] == ["duration", "date", "text", "text"]
+    assert ("30:00:00", "2021-03-01", "true", "1") in contents(data)[2]
+
+
+@pytest.mark.parametrize("hours", [[1, 5], [1, 30, 48]])
+def test_durations_in_a_workbook_are_those_in_parquet(hours, contents, tmp_path):
+    stays = [timedelta(hours=each) for each in hours]
+    pq.write_table(pa.table({"stay": stays}), tmp_path / "t")
+    path = workbook(tmp_path / "t.xlsx", data=[["stay"], *zip(stays)])
+    assert contents(load(path)) == contents(load(tmp_path / "t"))
+    assert contents(load(path))[2] == [(f"{each:02}:00:00",) for each in hours]
+
+
+def test_arrow_dictionaries_that_differ_between_chunks(rows):
+    chunks = [pa.array(cells).dictionary_encode() for cells in (["a", None], ["c", "a"])]
+    data = Dataset.from_frame(pa.table({"k": pa.chunked_array(chunks)}))
+    assert rows(data) == [("a",), ("a",), ("c",), (None,)]
+
+
+def test_wide_decimals(tmp_path, rows):
+    table = pa.table({"x": pa.array([Decimal("1.5"), Decimal("-2.25")], pa.decimal256(50, 10))})
+    pq.write_table(table, tmp_path / "t")
+    assert rows(load(tmp_path / "t")) == rows(Dataset.from_frame(table)) == [("-2.25",), ("1.5",)]
 
 
 def test_parquet_names_are_kept_past_nested_columns(tmp_path):

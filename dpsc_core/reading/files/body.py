@@ -12,7 +12,9 @@ _ROWS = 200
 _CELLS = 20_000
 YEAR = re.compile(r"(19|20)[0-9]{2}")
 _GENERIC_NAME = re.compile(r"column[0-9]+")
-_NO_ANSWER = re.compile(
+# What a person has in place of a number. Each may also name a column, so it proves neither.
+_STANDS_IN = re.compile(
+    r"[<>≤≥]=? ?[0-9.,]+|[0-9.,]+ ?(\+|(or|and) (more|older|over|above|less|under))|"
     r"refused|declined|withheld|skipped|pending|no (answer|response|data)|(do not|don.t) know|dk|"
     r"not (stated|given|known|asked|applicable|available|recorded|sure)|prefer not to \w+",
     re.IGNORECASE,
@@ -36,7 +38,7 @@ class Body:
 
     def votes(self, cells: list[str]) -> tuple[int, int]:
         """Count the cells of a row that look like names, and those that look like data."""
-        as_name = as_data = repeated = marks = 0
+        as_name = as_data = repeated = marks = stand_ins = 0
         several_years = _several_years(cells)
         for place, cell in enumerate(cells[: self.width]):
             text, others = content(cell), self._texts[place]
@@ -47,6 +49,8 @@ class Body:
                 as_data += bool(cell.strip()) and cell in self._columns[place]
             elif self._quoted_alone(place, cell):
                 as_name += 1
+            elif _STANDS_IN.fullmatch(text) and self._families[place] in ("number", "moment"):
+                stand_ins += 1
             elif own != "text":
                 stands_out = self._stands_out(place, text, own, several_years)
                 as_name, as_data = as_name + stands_out, as_data + (not stands_out)
@@ -59,7 +63,7 @@ class Body:
                 repeated += text in others or _same_pattern(text, others)
         # Files that were joined end to end repeat their header.
         joined = as_name and any(record.cells == cells for record in self.records)
-        as_data += marks == len(cells)
+        as_data += marks == len(cells) or (stand_ins > 0 and not as_name)
         return as_name, as_data + (0 if joined else repeated)
 
     def worded(self, cells: list[str]) -> list[int] | None:
@@ -71,9 +75,11 @@ class Body:
             if text is None or self._families[place] not in ("number", "moment"):
                 continue
             own = family(text)
-            if own not in ("text", None) and not self._stands_out(place, text, own, several_years):
+            if own is None or _STANDS_IN.fullmatch(text):
+                continue
+            if own != "text" and not self._stands_out(place, text, own, several_years):
                 return None
-            places += [place] if own and not _NO_ANSWER.fullmatch(text) else []
+            places.append(place)
         return places
 
     def recurring(self, cells: list[str]) -> bool:

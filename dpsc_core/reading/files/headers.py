@@ -15,6 +15,8 @@ from dpsc_core.reading.files.body import YEAR, Body
 from dpsc_core.reading.files.records import Record
 
 _MOST_GUESSED = 3
+# With a heading for more than this share of the columns, a row is names with a few left blank.
+_MOST_HEADINGS = 0.7
 _QUALTRICS = re.compile(r'\{\s*["\']ImportId["\']\s*:')
 _SURVEYMONKEY = {"Response", "Open-Ended Response"}
 _UNIT = re.compile(
@@ -85,6 +87,19 @@ def is_grouped(rows: list[Record], merges: Merges) -> bool:
     return len(rows) > 1 and _spans(rows, 0, merges)
 
 
+def has_headings(upper: Record, lower: Record) -> bool:
+    """Tell whether some cell of `upper` seems to stretch over several of `lower`."""
+    below = [cell.strip() for cell in lower.cells]
+    above = [cell.strip() for cell in upper.cells] + [""] * (len(below) - len(upper.cells))
+    if all(below) and len(set(above) - {""}) > _MOST_HEADINGS * len(below):
+        return False
+    first = next((at for at, cell in enumerate(above) if cell), 0)
+    pairs = zip(above[first:], below[first:], strict=False)
+    # pandas repeats a heading over each of its columns.
+    repeated = any(a and a == b for a, b in pairwise(above)) and len(set(below)) < len(below)
+    return repeated or any(under and not over for over, under in pairs)
+
+
 def _spans(records: list[Record], place: int, merges: Merges) -> bool:
     """Tell whether a record has headings that stretch over several cells of the next."""
     upper, lower = records[place], records[place + 1]
@@ -92,14 +107,7 @@ def _spans(records: list[Record], place: int, merges: Merges) -> bool:
         return False  # a title
     if any(line == upper.line and last[0] >= lower.line for (line, _), last in merges.items()):
         return True
-    above = [cell.strip() for cell in upper.cells] + [""] * (len(lower.cells) - len(upper.cells))
-    first = next(at for at, cell in enumerate(above) if cell)
-    below = [cell.strip() for cell in lower.cells]
-    pairs = zip(above[first:], below[first:], strict=False)
-    stretched = any(under and not over for over, under in pairs)
-    # pandas repeats a heading over each of its columns.
-    repeated = any(a and a == b for a, b in pairwise(above)) and len(set(below)) < len(below)
-    return (stretched or repeated) and lower.line - upper.line == 1
+    return upper.touches(lower) and has_headings(upper, lower)
 
 
 def _is_stack(records: list[Record], top: int, last: int, width: int, merges: Merges) -> bool:

@@ -44,7 +44,6 @@ def parquet_table(engine: Engine, staged: Staged, options: Options) -> Table:
         notices.append(
             f'Some parts have no column "{absent_names[0]}". Its cells are missing there.'
         )
-    names = [name for name in names if not _ROW_NAMES.fullmatch(name)] or names
     query = " UNION ALL ".join(
         f"SELECT {', '.join(columns.get(name, 'NULL') for name in names)} FROM {source}"
         for columns, source in scans
@@ -106,6 +105,10 @@ def _scan(
         elif name in clocks.zones and kind.endswith("WITH TIME ZONE"):
             cell = sql_local_time(engine, cell, clocks.zones[name])
         columns[name] = cell
+    # pandas stores an index that has no name as a column. Like R's row names, it is not data.
+    columns = {
+        name: sql for name, sql in columns.items() if not _ROW_NAMES.fullmatch(name)
+    } or columns
     if keys:
         rows = (
             ", ".join([path, *(_text_or_null(part.partition[key]) for key in keys)])

@@ -29,6 +29,12 @@ class Record(NamedTuple):
     cells: list[str]
     line: int
     """How many lines come before it."""
+    lines: int = 1
+    """How many lines it takes up."""
+
+    def touches(self, below: "Record") -> bool:
+        """Tell whether no empty line lies between it and a later record."""
+        return below.line <= self.line + self.lines
 
     @property
     def comment(self) -> bool:
@@ -82,8 +88,9 @@ class Splitter:
         start = 0
         while start < len(text):
             cells, end = self.split(text, start)
-            yield Record(cells, line)
-            line += count_lines(text[start:end])
+            lines = count_lines(text[start:end])
+            yield Record(cells, line, lines)
+            line += lines
             start = end
 
     def _cells(self, text: str, at: int, limit: int) -> tuple[list[str], int]:

@@ -4,6 +4,7 @@ import re
 from statistics import median_high
 
 from dpsc_core.reading.files.body import Body
+from dpsc_core.reading.files.headers import has_headings
 from dpsc_core.reading.files.records import Record
 
 MOST_TITLES = 200
@@ -53,8 +54,8 @@ def _header_below(records: list[Record], start: int, width: int) -> int | None:
     words = len(top.split())
     for place in range(start + 1, min(len(records) - 1, start + _MOST_NOTES)):
         above, record = records[place - 1], records[place]
-        spaced_off = record.line - above.line > 1 or (width == 1 and not above.filled)
-        spanning = width == 1 or not all(above.cells[1:])
+        spaced_off = not above.touches(record) or (width == 1 and not above.filled)
+        spanning = width == 1 or has_headings(above, record)
         if record.filled < width or not (spaced_off or (spanning and place == start + 1)):
             continue
         as_name, as_data = Body(records[place + 1 :], width).votes(record.cells)
