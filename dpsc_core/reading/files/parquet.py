@@ -1,7 +1,9 @@
 """Open a Parquet file, or a folder of Parquet parts as one table."""
 
+import base64
 import re
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -9,7 +11,6 @@ from typing import Any
 from dpsc_core.errors import InputError
 from dpsc_core.reading.cells.plain import excerpt
 from dpsc_core.reading.cells.reading import Habits
-from dpsc_core.reading.files.arrow_schema import Clocks, read_clocks
 from dpsc_core.reading.files.options import Options
 from dpsc_core.reading.files.parts import Part, find_parts
 from dpsc_core.reading.files.staging import Staged, sql_path
@@ -18,10 +19,20 @@ from dpsc_core.reading.tables.engine import Engine, literal
 from dpsc_core.reading.tables.table import Table, column_types, name_columns, typed_table
 
 _ROW_NAMES = re.compile(r"__index_level_[0-9]+__|__null_dask_index__")
+_TICKS_PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 _PART = "dpsc part"
 
 Columns = dict[str, str]
 """The SQL for each column, by its name in the file."""
+
+
+@dataclass(frozen=True)
+class Clocks:
+    """What Parquet's types cannot say, and so Arrow stores beside them, by column."""
+
+    ticks_per_second: dict[str, int]
+    """Of the integers that are durations."""
+    zones: dict[str, str]
 
 
 def parquet_table(engine: Engine, staged: Staged, options: Options) -> Table:
@@ -70,10 +81,24 @@ def _by_schema(engine: Engine, parts: list[Part]) -> list[tuple[list[str], Clock
     alike: dict[str, tuple[list[str], Clocks, list[Part]]] = {}
     for path, rows in groupby(fields, key=lambda row: row[0]):
         schema = [row[1:] for row in rows][1:]
-        clocks, part = read_clocks(stored.get(path, b"")), by_path[literal(path)]
+        clocks, part = _read_clocks(stored.get(path)), by_path[literal(path)]
         key = repr((schema, clocks, list(part.partition)))
         alike.setdefault(key, (_top_names(schema), clocks, []))[2].append(part)
     return list(alike.values())
+
+
+def _read_clocks(arrow_schema: bytes | None) -> Clocks:
+    clocks = Clocks({}, {})
+    if arrow_schema:
+        import pyarrow as pa
+
+        with suppress(ValueError, OSError, pa.ArrowException):
+            for field in pa.ipc.read_schema(pa.py_buffer(base64.b64decode(arrow_schema))):
+                if pa.types.is_duration(field.type):
+                    clocks.ticks_per_second[field.name] = _TICKS_PER_SECOND[field.type.unit]
+                elif pa.types.is_timestamp(field.type) and field.type.tz:
+                    clocks.zones[field.name] = field.type.tz
+    return clocks
 
 
 def _top_names(schema: list[tuple[Any, ...]]) -> list[str]:
