@@ -139,7 +139,7 @@ def range_names(
     edges: Sequence[int], show: Callable[[int], str], ends: tuple[int, int] | None = None
 ) -> list[str]:
     """Name the ranges of integers that begin at each edge, and the one before the first."""
-    inner = [show(a) if b == a + 1 else f"{show(a)}…" for a, b in pairwise(edges)]
+    inner = [show(a) if b == a + 1 else f"{show(a)}–{show(b - 1)}" for a, b in pairwise(edges)]
     first, last = edges[0] - 1, edges[-1]
     below = show(first) if ends and first == ends[0] else f"≤ {show(first)}"
     return [below, *inner, show(last) if ends and last == ends[1] else f"≥ {show(last)}"]

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from dpsc_core.analysis.bounds import plan
-from dpsc_core.analysis.evaluation import true_error
+from dpsc_core.analysis.evaluation import query_error
 from dpsc_core.analysis.generation import Generated, generate
 from dpsc_core.catalog import find_method
 from dpsc_core.errors import InputError, unknown
@@ -153,7 +153,7 @@ class _Trial:
         """Run once. A learner's error is on the population, a sanitizer's on the rows."""
         drawn, arguments = self.draw(rows, seed)
         if self.task == "sanitize":
-            return true_error(sanitize(drawn.data, seed=seed + 1, **arguments), drawn.data)
+            return query_error(sanitize(drawn.data, seed=seed + 1, **arguments), drawn.data)
         return drawn.error(learn(drawn.data, self.task, seed=seed + 1, **arguments).hypothesis)
 
     def rows_needed(self, start: float, seed: int, tick: Callable[[], None]) -> float:

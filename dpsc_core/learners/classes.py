@@ -24,7 +24,7 @@ class ConceptClass:
     of them. It returns a rule for each way in which the class can label them.
     """
 
-    function: Callable[[list[Any]], Iterable[object]]
+    function: Callable[[list[Any]], Iterable[Any]]
 
     @property
     def name(self) -> str:

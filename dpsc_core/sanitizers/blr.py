@@ -49,7 +49,7 @@ def sanitize(data: Dataset, setting: Setting, run: Run) -> Histogram:
 
 
 def _all_databases(
-    exact: Counts, size: int, rows: int, *, thresholds: bool
+    exact: Counts, size: int, rows: int, *, thresholds: bool = False
 ) -> tuple[Counts, list[Counts]]:
     """List the databases value by value. Returns their errors, and where each prefix's begin."""
     scaled = np.array([copies * rows // size for copies in range(size + 1)])
