@@ -1,4 +1,4 @@
-"""The Steps tab: a run's trace as a tree, with a picture for each step."""
+"""The Steps tab: a run's trace as a tree, with a picture for each step, beside the paper."""
 
 from dataclasses import replace
 
@@ -8,11 +8,13 @@ from PySide6.QtWidgets import QSplitter, QTreeWidget, QTreeWidgetItem
 import dpsc_core as dpsc
 from dpsc_gui.panels.controls import button, column, holder, row, tip
 from dpsc_gui.panels.gauge import Gauge
+from dpsc_gui.panels.listing import ListingView
 from dpsc_gui.panels.pictured import Pictured, Recipe
 from dpsc_gui.panels.scenes import scene_maker, shows_sensitive, truth_allowed
 from dpsc_gui.plots.marks import Figure, message
 from dpsc_gui.plots.steps import step_figure
 from dpsc_gui.plots.view import FigureView
+from dpsc_gui.state.bookmarks import bookmarks
 from dpsc_gui.state.jobs import Lane
 from dpsc_gui.state.records import Record
 from dpsc_gui.state.session import Session
@@ -29,6 +31,8 @@ class StepsPanel(Pictured):
         self._record: Record | None = None
         self._items: list[QTreeWidgetItem] = []
         self.walk: list[dpsc.Step] = []
+        self._paths: list[tuple[dpsc.Step, ...]] = []
+        self.listing = ListingView()
         self.view.setAccessibleName("The step")
         self.tree = QTreeWidget()
         self.tree.setHeaderHidden(True)
@@ -82,12 +86,14 @@ class StepsPanel(Pictured):
         self.play.setEnabled(len(self.walk) > 1)
         if self._record and self.walk:
             outcome, step = self._record.outcome, self.walk[at]
+            self.listing.show_bookmarks(bookmarks(outcome, self._paths[at]))
             self._summing.start(
                 lambda _: outcome.trace.spent(through=step),
                 lambda spent: self._show_spent(spent, outcome.spent),
                 self._session.complain,
             )
         else:
+            self.listing.show_bookmarks(())
             self._show_spent(dpsc.Budget(0), dpsc.Budget(0))
 
     def _lay_out(self) -> None:
@@ -98,12 +104,16 @@ class StepsPanel(Pictured):
         picture = column(top, self.detail, self.view)
         picture.setStretchFactor(self.view, 1)
         parts = QSplitter(childrenCollapsible=False, handleWidth=10)
+        texts = QSplitter(Qt.Orientation.Vertical, handleWidth=6)
+        texts.addWidget(self.tree)
+        texts.addWidget(self.listing)
+        texts.setSizes([105, 250])
         parts.addWidget(
-            holder(column(row(self.previous, self.play, self.next), self.tree, *self.gauges))
+            holder(column(row(self.previous, self.play, self.next), texts, *self.gauges))
         )
         parts.addWidget(holder(picture))
         parts.setStretchFactor(1, 1)
-        parts.setSizes([205, 500])
+        parts.setSizes([270, 440])
         layout = column(parts)
         layout.setContentsMargins(8, 6, 8, 6)
         self.setLayout(layout)
@@ -113,26 +123,27 @@ class StepsPanel(Pictured):
         if record is self._record:
             return
         at = self.position if record and record.live else 0
-        self._record, self.walk, self._items = record, [], []
+        self._record, self.walk, self._items, self._paths = record, [], [], []
         self._set_playing(False)
         self.tree.blockSignals(True)
         self.tree.clear()
         for step in record.outcome.trace if record else ():
-            self._add(step, self.tree.invisibleRootItem(), 0)
+            self._add(step, self.tree.invisibleRootItem(), ())
         self.tree.expandAll()
         self.go(min(at, len(self.walk) - 1))
         self.tree.blockSignals(False)
 
-    def _add(self, step: dpsc.Step, parent: QTreeWidgetItem, depth: int) -> None:
+    def _add(self, step: dpsc.Step, parent: QTreeWidgetItem, around: tuple[dpsc.Step, ...]) -> None:
         """Deep recursion is flattened, or its titles would be indented out of sight."""
         item = QTreeWidgetItem(parent, [step.title])
         item.setData(0, _POSITION, len(self.walk))
         item.setToolTip(0, tip(step.title))
         self.walk.append(step)
         self._items.append(item)
+        self._paths.append(path := (*around, step))
         for child in step.children:
-            flat = depth >= _MOST_DEPTH and child.rule == "nested"
-            self._add(child, parent if flat else item, depth + 1)
+            flat = len(around) >= _MOST_DEPTH and child.rule == "nested"
+            self._add(child, parent if flat else item, path)
 
     def _show_spent(self, spent: dpsc.Budget, whole: dpsc.Budget) -> None:
         self.gauges[0].show_amounts(float(f"{spent.epsilon:.4g}"), 0, float(whole.epsilon))

@@ -7,6 +7,7 @@ import numpy as np
 
 import dpsc_core as dpsc
 from dpsc_gui.plots.binning import counted
+from dpsc_gui.plots.choices import chances_chart, in_play, zoom_chart
 from dpsc_gui.plots.framing import frame, key_scale
 from dpsc_gui.plots.keys import KeyScale
 from dpsc_gui.plots.marks import Boxes, Chart, Curve, Figure, Mark, bars, level, stairs, stripes
@@ -18,6 +19,8 @@ from dpsc_gui.plots.scene import Scene, placed
 _MOST_RUNS = 600
 _MOST_BLOCKS = 120
 _NEAR_SCALES = 12
+_MAIN_HEIGHT = 2.2
+"""That of a step's main chart, as a multiple of each one under it."""
 Span = tuple[int, int]
 
 
@@ -36,18 +39,50 @@ def step_figure(
     if step.bars:
         main = _bars_chart(step, x)
     elif step in scores:
-        main = _scores_chart(step, earlier, scores, x)
+        promises = (each.promise for each in (step, *_before(scene, walk, step)) if each.promise)
+        main = _scores_chart(step, earlier, scores, x, next(promises, None))
     else:
         main = _progress_chart(scene, step, earlier, column, x)
+    charts = [main, *_charts_under(scene, walk, step, scores, x)]
+    heights = [_MAIN_HEIGHT, *[1.0] * (len(charts) - 1)]
     if _is_face(step) and len(scene.names) > 1 and column is not None:
         other = column - 1 if column else 1
         box = scene.with_rule(_box(scene, walk[: at + 1]))
         plane = plane_chart(replace(box, target=None), (column, x), (other, scene.scale(other)))
-        charts, heights = [plane, replace(main, row=1)], (3.0, 2.0)
-    else:
-        under = _costs_chart(walk, step) if step.noisy is None else _gate_chart(step, step.noisy)
-        charts, heights = [main, under], (2.6, 1.0)
-    return Figure(charts, heights, step.title, step.sentence)
+        charts = [plane, *(chart for chart in charts if chart.x is x)]
+        heights = heights[:1] + [1.0] * (len(charts) - 1)
+    stacked = [replace(chart, row=row) for row, chart in enumerate(charts)]
+    return Figure(stacked, heights, step.title, step.sentence)
+
+
+def _charts_under(
+    scene: Scene,
+    walk: Sequence[dpsc.Step],
+    step: dpsc.Step,
+    scores: Mapping[dpsc.Step, dpsc.Steps],
+    x: KeyScale,
+) -> list[Chart]:
+    """Show a step's test or its chances, and RecConcave's zoom. Failing those, show its cost."""
+    charts = [] if step.noisy is None else [_gate_chart(step, step.noisy)]
+    run = scene.outcome
+    # This learner draws a cut and a direction at once, and records the scores of the one drawn.
+    both = run and run.method == "exponential" and run.parameters.get("direction") == "auto"
+    if step in scores and (
+        drawn := chances_chart(step, scores[step], x, ", given the direction" if both else "")
+    ):
+        charts.append(drawn)
+    if counts := in_play(step, _before(scene, walk, step)):
+        keys = x.domain in scene.domains
+        if keys or step.mechanism != "group":
+            charts.append(zoom_chart(*counts, x, "cut" if keys else "scale"))
+    return charts or [_costs_chart(walk, step)]
+
+
+def _before(scene: Scene, walk: Sequence[dpsc.Step], step: dpsc.Step) -> Sequence[dpsc.Step]:
+    """Return the steps that came before this one in its own group."""
+    outermost = scene.outcome.trace.steps if scene.outcome else ()
+    group = next((each.children for each in walk if step in each.children), outermost)
+    return group[: group.index(step)]
 
 
 def _column_scale(scene: Scene, walk: Sequence[dpsc.Step], step: dpsc.Step, at: int) -> KeyScale:
@@ -98,6 +133,7 @@ def _scores_chart(
     earlier: Sequence[dpsc.Step],
     scores: Mapping[dpsc.Step, dpsc.Steps],
     x: KeyScale,
+    promised: tuple[int, int] | None,
 ) -> Chart:
     edges, heights = _score_stairs(step, scores[step], x)
     marks: list[Mark] = []
@@ -108,7 +144,10 @@ def _scores_chart(
     marks.append(stairs("positive", "exact score", edges, heights))
     seen = heights[(edges[1:] >= x.low) & (edges[:-1] <= x.high)]
     behind = [m.y[(m.x >= x.low) & (m.x <= x.high)] for m in marks if isinstance(m, Curve)]
-    y = around("score", seen, *behind, grain=1)
+    if promised:
+        marks.append(level("ink", f"promise: {promised[0]:,}", promised[0]))
+        marks.append(level("negative", f"good: {promised[1]:,}", promised[1], 2))
+    y = around("score", seen, *behind, np.array(promised or (), dtype=np.float64), grain=1)
     return Chart(x, y, [*marks, *_choices(step, earlier, x)], f"Score of each {step.place.name}")
 
 
