@@ -26,6 +26,12 @@ def write_table() -> None:
     (RESOURCES / "townsfolk.csv").write_bytes(text.encode())
 
 
+def write_votes() -> None:
+    """A lead of 15, which one changed vote takes to 13: either side of A_dist's printed cut-off."""
+    lines = [f"{option},{votes}" for option, votes in enumerate((4, 30, 7, 15, 2), start=1)]
+    (RESOURCES / "votes.csv").write_bytes("\n".join(["option,votes", *lines, ""]).encode())
+
+
 def write_icon() -> None:
     image = QImage(256, 256, QImage.Format.Format_ARGB32)
     image.fill(Qt.GlobalColor.transparent)
@@ -48,4 +54,5 @@ def write_icon() -> None:
 
 if __name__ == "__main__":
     write_table()
+    write_votes()
     write_icon()

@@ -8,6 +8,7 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu, QMenuBar, QTabWidget
 
 from dpsc_gui.dialogs import questions
+from dpsc_gui.dialogs.primer import show_primer
 from dpsc_gui.exporter import ExportMenu
 from dpsc_gui.opener import Opener
 from dpsc_gui.panels.budget import BudgetPanel
@@ -103,8 +104,13 @@ def _run(menu: QMenu, window: Commands) -> None:
 
 
 def _examples(menu: QMenu, window: Commands) -> None:
-    for name, example in EXAMPLES.items():
-        _add(menu, example.title, partial(window.opener.open_example, name))
+    part = None
+    for number, (name, example) in enumerate(EXAMPLES.items(), start=1):
+        if example.part != part:
+            menu.addSeparator()
+            part = example.part
+            menu.addAction(part).setEnabled(False)
+        _add(menu, f"{number}. {example.title}", partial(window.opener.open_example, name))
 
 
 def _view(menu: QMenu, window: Commands) -> None:
@@ -131,5 +137,7 @@ def _view(menu: QMenu, window: Commands) -> None:
 
 
 def _help(menu: QMenu, window: Commands) -> None:
-    _add(menu, "&Keyboard shortcuts", partial(questions.show_shortcuts, window.tabs.window()), "F1")
-    _add(menu, "&About", partial(questions.show_about, window.tabs.window()))
+    parent = window.tabs.window()
+    _add(menu, "&What ε, δ and the budget mean", partial(show_primer, parent), "F1")
+    _add(menu, "&Keyboard shortcuts", partial(questions.show_shortcuts, parent), "Shift+F1")
+    _add(menu, "&About", partial(questions.show_about, parent))

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QGridLayout, QLabel, QListWidget, QListWidgetItem, QWidget
+from PySide6.QtWidgets import QGridLayout, QLabel, QListWidget, QListWidgetItem, QWidget
 
 import dpsc_core as dpsc
 from dpsc_gui.panels import controls
@@ -23,6 +23,7 @@ _INVITATION = (
     "Choose methods on the right, and press Start. Experiments run on generated data, so they "
     "spend no budget."
 )
+_BOUNDS = (("No bounds", "none"), ("Lower bound", "lower"), ("All bounds", "all"))
 _SYMBOLS = {"epsilon": "ε", "delta": "δ", "alpha": "α"}
 
 
@@ -31,25 +32,33 @@ class ExperimentPanel(Pictured):
         super().__init__(FigureView())
         self._experiments = experiments
         self.view.setAccessibleName("The experiment's curves")
-        self.bounds = QCheckBox("Show the bounds")
-        self.bounds.setToolTip(controls.tip("The rows that theory asks for, to reach error α."))
+        self.bounds = choice(_BOUNDS, "The rows that theory asks for, to reach error α.")
+        self.bounds.setAccessibleName("Bounds")
+        self.bounds.setMinimumContentsLength(11)
         top = row(self.headline, self.bounds)
         top.setStretch(0, 1)
         layout = column(top, self.detail, self.view)
         layout.setStretchFactor(self.view, 1)
         layout.setContentsMargins(8, 6, 8, 6)
         self.setLayout(layout)
-        self.bounds.clicked.connect(self.refresh)
+        self.bounds.activated.connect(self._bounds_picked)
+        experiments.plan_changed.connect(self.refresh)
         experiments.changed.connect(self.refresh)
+
+    def _bounds_picked(self) -> None:
+        self._experiments.configure(
+            replace(self._experiments.plan, bounds=self.bounds.currentData())
+        )
 
     def recipe(self, *, exporting: bool) -> Recipe:
         experiments = self._experiments
-        curves, plan, bounds = experiments.curves, experiments.started, self.bounds.isChecked()
-        self.bounds.setEnabled(has_bounds(plan.measure, plan.vary))
+        curves, bounds = experiments.curves, experiments.plan.bounds
+        controls.select(self.bounds, bounds)
+        self.bounds.setEnabled(curves is not None and has_bounds(curves))
         if curves is None or not curves.points:
             note = "Running the first trials…" if experiments.lane.busy else _INVITATION
             return partial(message, note, "Compare methods")
-        return partial(experiment_figure, curves, plan.methods, bounds)
+        return partial(experiment_figure, curves, bounds)
 
 
 class PlanPanel(QWidget):
@@ -104,8 +113,7 @@ class PlanPanel(QWidget):
         self._change(**{name: text})
 
     def _task_picked(self) -> None:
-        task = self.task.currentData()
-        self._change(task=task, methods=tuple(each.name for each in dpsc.methods(task)[:2]))
+        self._experiments.configure(self._experiments.plan.for_task(self.task.currentData()))
 
     def _methods_ticked(self) -> None:
         items = map(self.methods.item, range(self.methods.count()))

@@ -9,17 +9,19 @@ import dpsc_core as dpsc
 from dpsc_gui.plots.marks import Band, Boxes, Chart, Curve, Dots, Figure, Mark, level, stripes
 from dpsc_gui.plots.scales import Floats, LogScale, Scale, around
 from dpsc_gui.state.account import Line
+from dpsc_gui.state.wording import reworded
 from dpsc_gui.theme import SERIES
 
 QUANTITIES = {"rows": "rows", "epsilon": "ε", "bits": "bits in a key"}
 _LEAST_TRIALS = 3
 _SYMBOLS = ("o", "t", "s", "d", "star", "p", "+")
-_SOURCES = {"ours": "our bound", "paper": "the paper's bound"}
+_SOURCES = {"ours": "our bound", "paper": "the paper's bound", "lower": "lower bound"}
 
 
-def experiment_figure(curves: dpsc.Curves, methods: Sequence[str], bounds: bool) -> Figure:
+def experiment_figure(curves: dpsc.Curves, bounds: str) -> Figure:
     """Draw each method's median, in a band from its 10% to its 90% quantile."""
     needed, marks = curves.measure == "rows", list[Mark]()
+    methods = list(dict.fromkeys(point.method for point in curves.points))
     heights: list[Floats] = [np.zeros(0 if needed else 1)]
     for at, method in enumerate(methods):
         points = [(p.x, p.low, p.median, p.high) for p in curves.points if p.method == method]
@@ -32,10 +34,9 @@ def experiment_figure(curves: dpsc.Curves, methods: Sequence[str], bounds: bool)
         marks += [Band(role, "", x, low, high), Curve(role, "", x, middle)]
         marks.append(Dots(role, method, x, middle, _SYMBOLS[at % len(_SYMBOLS)], 9))
         heights += [low, high]
-    if bounds:
-        overlay = _bounds(curves, methods)
-        marks += overlay
-        heights += [mark.y for mark in overlay if isinstance(mark, Curve)]
+    overlay = _bounds(curves, methods, bounds)
+    marks += overlay
+    heights += [mark.y for mark in overlay if isinstance(mark, Curve)]
     across, up = around("", np.log10(np.array(curves.values, float))), around("", *heights)
     x_scale = LogScale(QUANTITIES[curves.vary], across.low, across.high, marked=curves.values)
     y_scale = (
@@ -50,6 +51,7 @@ def experiment_figure(curves: dpsc.Curves, methods: Sequence[str], bounds: bool)
     )
     if any(math.isinf(point.median) for point in curves.points):
         detail += " Points are left out where 10^12 rows were not enough."
+    detail = " ".join([detail, *map(reworded, curves.dropped)])
     chart = Chart(x_scale, y_scale, marks, tall=True)
     return Figure([chart], title=title, detail=f"{crossover(curves, methods)}{detail}")
 
@@ -72,9 +74,9 @@ def crossover(curves: dpsc.Curves, methods: Sequence[str]) -> str:
     return f"{best[-1]} overtakes {best[0]} between {low:,g} and {high:,g} ({unit}). "
 
 
-def has_bounds(measure: str, vary: str) -> bool:
+def has_bounds(curves: dpsc.Curves) -> bool:
     """The bounds are numbers of rows, so one axis must be too."""
-    return "rows" in (measure, vary)
+    return "rows" in (curves.measure, curves.vary)
 
 
 def spending_figure(lines: Sequence[Line], limit: dpsc.Budget | None) -> Figure:
@@ -109,10 +111,12 @@ def composition_figure(step: dpsc.Budget, runs: int, delta: str) -> Figure:
     return Figure([Chart(x, y, marks)], detail="\n".join(totals))
 
 
-def _bounds(curves: dpsc.Curves, methods: Sequence[str]) -> list[Mark]:
+def _bounds(curves: dpsc.Curves, methods: Sequence[str], wanted: str) -> list[Mark]:
     marks: list[Mark] = []
     x: Floats = np.log10(np.array(curves.values, float))
-    for bound in curves.bounds if has_bounds(curves.measure, curves.vary) else ():
+    for bound in curves.bounds if has_bounds(curves) else ():
+        if wanted not in ("all", bound.source):
+            continue
         ours = bound.name in methods
         role = SERIES[methods.index(bound.name) % len(SERIES)] if ours else "faint"
         name = f"{bound.name}: {_SOURCES.get(bound.source, bound.source)}"

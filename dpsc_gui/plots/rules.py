@@ -1,14 +1,16 @@
 """Marks for hypotheses: the learned one, the target, and the spread of many runs."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
 import dpsc_core as dpsc
 from dpsc_gui.plots.keys import KeyScale
-from dpsc_gui.plots.marks import Boxes, Grip
+from dpsc_gui.plots.marks import Boxes, Grip, stripes
 from dpsc_gui.plots.scales import Floats
 from dpsc_gui.plots.scene import Scene
+from dpsc_gui.state.wording import counted
 
 View = Sequence[tuple[int, KeyScale]]
 """The column and scale along x, and those along y if the chart has two."""
@@ -17,14 +19,33 @@ View = Sequence[tuple[int, KeyScale]]
 def rule_marks(scene: Scene, view: View) -> list[Boxes]:
     marks = []
     if scene.repeats:
-        name = f"{len(scene.repeats)} runs"
-        marks.append(Boxes("rule", name, *_boxes(scene.repeats, view), 0, 1.5, 0, 0.22))
+        marks += _repeat_marks(scene, view)
     elif scene.rule is not None:
         name = "learned: positive inside"
         marks.append(Boxes("rule", name, *_boxes([scene.rule], view), 0.09, 2))
     if scene.target is not None:
         marks.append(Boxes("ink", "target", *_boxes([scene.target], view), 0, 1.3, 1))
     return [mark for mark in marks if len(mark.left)]
+
+
+def _repeat_marks(scene: Scene, view: View) -> list[Boxes]:
+    """Draw many runs' rules. A cut alone does not show its direction, so reversed ones differ."""
+    ways = Counter(rule.positive for rule in scene.repeats if isinstance(rule, dpsc.Threshold))
+    if not ways:
+        name = counted(len(scene.repeats), "run")
+        return [Boxes("rule", name, *_boxes(scene.repeats, view), 0, 1.5, 0, 0.22)]
+    target = scene.target
+    usual = target.positive if isinstance(target, dpsc.Threshold) else ways.most_common(1)[0][0]
+    marks = []
+    for way, runs in sorted(ways.items(), key=lambda pair: pair[0] != usual):
+        rules = [r for r in scene.repeats if isinstance(r, dpsc.Threshold) and r.positive == way]
+        cuts = view[0][1].before([rule.key for rule in rules])
+        name = f"{counted(runs, 'run')}{'' if way == usual else ' reversed'}: positive {way}"
+        if way == usual:
+            marks.append(stripes("rule", name, cuts, cuts, outline=1.5, opacity=0.22))
+        else:
+            marks.append(stripes("problem", name, cuts, cuts, outline=1.5, opacity=0.7, dash=2))
+    return marks
 
 
 def grips(target: dpsc.Hypothesis | None, view: View) -> list[Grip]:

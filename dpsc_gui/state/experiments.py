@@ -1,7 +1,7 @@
 """An experiment's plan, and its curves as they fill in."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
@@ -35,6 +35,16 @@ class Plan:
     bits: str = "64"
     alpha: str = "0.1"
     noise: str = "0"
+    bounds: str = "none"
+    """Which to draw: `none`, `lower` or `all`."""
+
+    def for_task(self, task: str) -> "Plan":
+        """Change the task, and start from a comparison that its methods can all make."""
+        if task == "sanitize":  # a run is slower, too slow to search for the rows needed
+            methods, axes = ("adaptive", "tree"), {"measure": "error", "vary": "rows"}
+            changes: dict[str, Any] = {"values": USUAL_VALUES["rows"], "distribution": "gaussian"}
+            return replace(self, task=task, methods=methods, **axes | changes)
+        return replace(self, task=task, methods=tuple(each.name for each in dpsc.methods(task)[:2]))
 
     def arguments(self) -> dict[str, Any]:
         values = sorted(
@@ -55,7 +65,7 @@ class Experiments(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self.plan = self.started = Plan()
+        self.plan = Plan()
         self.curves: dpsc.Curves | None = None
         self.problem = ""
         self.lane = Lane(self)
@@ -67,7 +77,7 @@ class Experiments(QObject):
         self.plan_changed.emit()
 
     def start(self) -> None:
-        plan = self.started = self.plan
+        plan = self.plan
         latest = self._latest = []
         self.curves, self.problem = None, ""
 
@@ -80,6 +90,17 @@ class Experiments(QObject):
 
         self.lane.start(work, lambda _: self._collect(), self._failed)
         self.changed.emit()
+
+    def saved_curves(self) -> dict[str, Any] | None:
+        """Return the curves so far, for a workspace."""
+        return self.curves.to_dict() if self.curves and self.curves.points else None
+
+    def restore(self, curves: dpsc.Curves | None) -> None:
+        """Show a workspace's curves. One that has none leaves the present ones."""
+        if curves is not None:
+            self.lane.abandon()
+            self.curves, self.problem, self._latest = curves, "", []
+            self.changed.emit()
 
     def _collect(self) -> None:
         if self._latest and self._latest[0] is not self.curves:

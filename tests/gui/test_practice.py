@@ -104,12 +104,14 @@ def test_dragging_epsilon_updates_one_live_result(user):
     assert len(user.session.records) == 2
 
 
-def test_a_hundred_runs_are_overlaid(user):
+def test_a_hundred_runs_are_overlaid_with_the_reversed_ones_apart(user):
     user.example("threshold")
-    user.type(user.window.method.epsilon, "0.05")
+    user.type(user.window.method.epsilon, "0.002")
     user.click(user.window.method.run_many)
-    (runs,) = (m for m in user.window.result.view.figure.charts[0].marks if m.name == "100 runs")
-    assert len(runs.left) == 100 and len(set(runs.right)) > 10
+    usual, other = (m for m in user.window.result.view.figure.charts[0].marks if "run" in m.name)
+    wrong = sum(rule.positive == "above" for rule in user.session.repeats)
+    assert (len(usual.left), len(other.left)) == (100 - wrong, wrong)
+    assert other.name == f"{wrong} runs reversed: positive above" and other.role != usual.role
 
 
 def test_a_seed_repeats_a_run_and_is_never_written(user):
@@ -153,7 +155,7 @@ def test_pure_against_approximate_shows_the_crossover(user):
     window.cancel()
     user.wait()
     assert 0 < window.experiments.curves.done < 1 and not window.plan.problem.text()
-    user.click(window.experiment.bounds)
+    user.pick(window.experiment.bounds, "all")
     names = [mark.name for mark in window.experiment.view.figure.charts[0].marks]
     assert "recconcave: the paper's bound" in names
     rows = list(csv.DictReader(user.export("curves", "curves.csv").read_text().splitlines()))
@@ -173,5 +175,19 @@ def test_an_experiment_is_planned_in_the_form(user):
     curves = user.window.experiments.curves
     assert (curves.measure, curves.vary, curves.done) == ("error", "rows", 1)
     assert {point.method for point in curves.points} == {"stable", "exponential"}
-    user.click(user.window.experiment.bounds)
+    user.pick(user.window.experiment.bounds, "all")
     assert user.export("png", "curves.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_sanitize_experiment_runs_as_offered_and_a_method_drops_out(user):
+    user.tab("Experiment")
+    plan, experiments = user.window.plan, user.window.experiments
+    user.pick(plan.task, "sanitize")
+    user.type(plan.fields["trials"], "1")
+    user.click(plan.start)
+    assert len(experiments.curves.points) == 10 and not experiments.curves.dropped
+    user.pick(plan.choices["vary"], "bits")
+    user.type(plan.fields["values"], "16, 5000")
+    user.click(plan.start)
+    assert {point.x for point in experiments.curves.points} == {16}
+    assert "tree drops out at bits = 5000" in user.window.experiment.detail.text()
