@@ -12,7 +12,7 @@ from PySide6.QtGui import (
     QIcon,
     QResizeEvent,
 )
-from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QTabWidget
+from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QTabWidget, QWidget
 
 from dpsc_gui.collector import Collector
 from dpsc_gui.exporter import ExportMenu
@@ -24,6 +24,7 @@ from dpsc_gui.panels.controls import column, holder
 from dpsc_gui.panels.data import DataPanel
 from dpsc_gui.panels.experiment import ExperimentPanel, PlanPanel
 from dpsc_gui.panels.method import MethodPanel
+from dpsc_gui.panels.neighbours import NeighboursPanel
 from dpsc_gui.panels.pictured import Pictured
 from dpsc_gui.panels.publish import PublishBar
 from dpsc_gui.panels.result import ResultPanel
@@ -57,6 +58,7 @@ class MainWindow(QMainWindow):
         self.data, self.banner, self.tabs = DataPanel(session), Banner(), QTabWidget()
         self.result, self.steps = ResultPanel(session), StepsPanel(session)
         self.experiment, self.table = ExperimentPanel(self.experiments), TablePanel(session)
+        self.neighbours = NeighboursPanel(session)
         self.method, self.plan = MethodPanel(session), PlanPanel(self.experiments)
         self.budget, self._side = BudgetPanel(session, self.exports), QStackedWidget()
         self.publish = PublishBar(session, self.exports.entries)
@@ -84,6 +86,9 @@ class MainWindow(QMainWindow):
 
     def press_run(self) -> None:
         """Press whichever of Run and Start can be seen."""
+        if self.tabs.currentWidget() is self.neighbours:
+            self.neighbours.state.work_out()
+            return
         button = self.plan.start if self._side.currentWidget() is self.plan else self.method.run
         button.setFocus()  # as a click does, so that a half-typed label counts first
         button.click()
@@ -91,6 +96,7 @@ class MainWindow(QMainWindow):
     def cancel(self) -> None:
         for lane in (self.session.running, self.session.loading, self.experiments.lane):
             lane.cancel()
+        self.neighbours.state.lane.cancel()
 
     def step_by(self, steps: int) -> None:
         if self.tabs.currentWidget() is self.steps:
@@ -139,9 +145,11 @@ class MainWindow(QMainWindow):
         tabs = (self.result, self.steps, self.experiment, self.table)
         for tab, title in zip(tabs, ("Result", "Steps", "Experiment", "Table"), strict=True):
             self.tabs.addTab(tab, title)
+        self.tabs.addTab(self.neighbours, "Neighbours")
         self.method.add_footer(self.publish)
         self._side.addWidget(self.method)
         self._side.addWidget(self.plan)
+        self._side.addWidget(self.neighbours.form)
         middle = column(self.banner, self.tabs)
         middle.setStretch(1, 1)
         self.data.setMinimumWidth(225)
@@ -192,6 +200,7 @@ class MainWindow(QMainWindow):
         session.said.connect(self.banner.say)
         session.withdrawn.connect(self.banner.withdraw)
         opener.example_opened.connect(self._offer_next)
+        opener.example_opened.connect(self.neighbours.follow_example)
         session.finished.connect(self._await_picture)
         session.replaced.connect(self._data_replaced)
         self.method.run.pressed.connect(self.banner.clear_problem)
@@ -202,7 +211,7 @@ class MainWindow(QMainWindow):
         names = list(EXAMPLES)
         for following in names[names.index(name) + 1 :][:1]:
             opening = partial(self.opener.open_example, following)
-            self.banner.offer("Next", f"Open “{EXAMPLES[following].title}”.", opening)
+            self.banner.offer("Next example", f"Open “{EXAMPLES[following].title}”.", opening)
 
     def _await_picture(self) -> None:
         """Keep the run going, to the eye, until the open tab has worked its picture out."""
@@ -220,8 +229,11 @@ class MainWindow(QMainWindow):
         self.setWindowTitle(f"{self.session.opened.source.title} – {TITLE}")
 
     def _tab_changed(self) -> None:
-        planning = self.tabs.currentWidget() is self.experiment
-        self._side.setCurrentWidget(self.plan if planning else self.method)
+        forms: dict[object, QWidget] = {
+            self.experiment: self.plan,
+            self.neighbours: self.neighbours.form,
+        }
+        self._side.setCurrentWidget(forms.get(self.tabs.currentWidget(), self.method))
         self._check_picture()
 
     def _system_theme_changed(self) -> None:

@@ -5,11 +5,15 @@ from collections.abc import Iterable
 
 import dpsc_core as dpsc
 
+_DESCRIBE = "Describe columns"
 _FOR_THE_WINDOW = (
-    (r"To declare it: --domain .*?domains= in Python\.", "Declare it under Import options."),
+    (r"To declare it: --domain .*?domains= in Python\.", f"Declare it under {_DESCRIBE}."),
+    (r"To leave nothing to the cells, give .*", f"You can declare them under {_DESCRIBE}."),
+    (r"Give --positive.*", "Choose its positive value, or take it as an ordinary column."),
     (r" \(--[a-z-]+\)", ""),
     (r"Name a ledger with --ledger, or set", "Set"),
 )
+_ROUTINE = ("Guessed from the cells", "The label column is left out")
 
 
 def reworded(message: str) -> str:
@@ -20,20 +24,11 @@ def reworded(message: str) -> str:
 
 
 def sorted_notes(notes: Iterable[str]) -> tuple[list[str], list[str]]:
-    """Split a run's notes into the weighty and the routine, with one for all suggested kinds."""
-    weighty, routine, kinds = [], [], []
+    """Split a run's notes into the weighty and the routine."""
+    weighty: list[str] = []
+    routine: list[str] = []
     for note in notes:
-        if suggested := re.match(r"The kind of (.*) was suggested from its cells", note):
-            kinds.append(suggested[1])
-        elif note.startswith("The label column is left out"):
-            routine.append(note)
-        else:
-            weighty.append(reworded(note))
-    if kinds:
-        routine.append(
-            "Kinds suggested from the cells are treated as public, unless you declare them under "
-            f"Import options: {', '.join(kinds)}."
-        )
+        (routine if note.startswith(_ROUTINE) else weighty).append(reworded(note))
     return weighty, routine
 
 
