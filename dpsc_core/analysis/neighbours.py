@@ -109,7 +109,7 @@ def _basic(
     if mechanism == "count":
         return _count(pair, old, budget, repeats)
     domain, scores = data.domains[0], [_rows_at_each_value(each) for each in pair]
-    question = f"the value chosen for its {'positive ' * (data.labels is not None)}rows"
+    question = "the value chosen" + ", scored by its positive rows" * (data.labels is not None)
     if mechanism == "exponential":
         return question, exact.exponential_value(scores, budget.epsilon, domain), pure
     if not budget.delta:

@@ -64,7 +64,8 @@ def _outputs_scale(found: dpsc.Neighbours) -> Scale:
     count, title = len(found.outputs), found.question
     if found.outputs == tuple(map(str, range(count))):
         return Scale(title, -0.7, count - 0.3, 1)
-    return NamedScale(title, -0.7, count - 0.3, names=found.outputs)
+    names = tuple("declines" if name == "⊥" else name for name in found.outputs)
+    return NamedScale(title, -0.7, count - 0.3, names=names)
 
 
 def _chance_marks(found: dpsc.Neighbours) -> list[Mark]:
@@ -126,7 +127,8 @@ def _headline(question: Question, found: tuple[dpsc.Neighbours, ...]) -> str:
     first, delta = found[0], _brief(found[0].delta)
     claimed = amount(float(first.claimed.delta))
     if len(found) > 1:
-        return f"As printed, δ = {delta}. Corrected, δ = {_brief(found[1].delta)}, of {claimed} allowed"
+        ours = _brief(found[1].delta)
+        return f"As printed, δ = {delta}. Corrected, δ = {ours}, of {claimed} allowed"
     if not first.trials:
         leaving = f"Some outputs leave the band: δ = {delta}, of {claimed} allowed"
         return leaving if first.delta else "Every output is inside the band: δ = 0"

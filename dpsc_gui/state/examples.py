@@ -31,6 +31,10 @@ def _townsfolk(*columns: str) -> FileSource:
 
 _DEFINITION, _LEARNING, _SANITIZING = "What privacy means", "Learning", "Sanitizing"
 _FEW_ROWS = GeneratedSource(rows=40, domain="int:0..20", distribution="uniform", population=6)
+_VOTES = FileSource(
+    RESOURCES / "votes.csv",
+    {"columns": ["option"], "count": "votes", "domains": {"option": "int:1..6"}, "public": True},
+)
 
 EXAMPLES = {
     "threshold": Example(
@@ -52,21 +56,24 @@ EXAMPLES = {
         "Neighbours",
         question=Question(epsilon="0.5"),
     ),
+    "what-delta-allows": Example(
+        _DEFINITION,
+        "What δ allows",
+        "One vote moves to option 6, which had none. The choosing mechanism only ever names an "
+        "option that has a vote, so naming 6 would give that vote away (the star). δ covers "
+        "that small chance. Pick Exponential mechanism: it may name any option, so it needs no δ.",
+        _VOTES,
+        Settings("sanitize", "laplace"),
+        "Neighbours",
+        question=Question("choosing", delta="0.05", change=Change(Row((1,)), Row((5,)))),
+    ),
     "a-dist-as-printed": Example(
         _DEFINITION,
         "A_dist as printed",
         "One vote moves from the leader to the runner-up, so the lead falls from 15 to 13. The "
         "paper's A_dist (left) then leaves the band, and the red mass is its true δ. Ours (right) "
         "stays inside, but needs a larger lead before it answers. Drag ε up to see it answer.",
-        FileSource(
-            RESOURCES / "votes.csv",
-            {
-                "columns": ["option"],
-                "count": "votes",
-                "domains": {"option": "int:1..5"},
-                "public": True,
-            },
-        ),
+        _VOTES,
         Settings("sanitize", "laplace"),
         "Neighbours",
         question=Question(PRINTED),

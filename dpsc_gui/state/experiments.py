@@ -91,10 +91,6 @@ class Experiments(QObject):
         self.lane.start(work, lambda _: self._collect(), self._failed)
         self.changed.emit()
 
-    def saved_curves(self) -> dict[str, Any] | None:
-        """Return the curves so far, for a workspace."""
-        return self.curves.to_dict() if self.curves and self.curves.points else None
-
     def restore(self, curves: dpsc.Curves | None) -> None:
         """Show a workspace's curves. One that has none leaves the present ones."""
         if curves is not None:
