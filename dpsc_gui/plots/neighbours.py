@@ -25,7 +25,7 @@ def comparison_figure(comparison: Comparison) -> Figure:
     totals = _totals(question, found[0]) if question.mechanism == REPEATED else {}
     ratios = np.abs(np.concatenate([each.log_ratios for each in found]))
     epsilon = float(found[0].claimed.epsilon)
-    reach = 1.15 * max(_LEAST_REACH * epsilon, *ratios[np.isfinite(ratios)], *totals.values())
+    reach = 1.15 * max([_LEAST_REACH * epsilon, *ratios[np.isfinite(ratios)], *totals.values()])
     tallest = 100 * max(float(each.chances.max()) for each in found)
     chance = Scale("chance", 0, 1.08 * tallest, suffix="%")
     ratio, charts = Scale("log ratio", -1.1 * reach, 1.1 * reach), []
