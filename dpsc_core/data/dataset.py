@@ -1,5 +1,6 @@
 """A dataset: distinct rows of keys, each with a count."""
 
+import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -11,17 +12,27 @@ from numpy.typing import NDArray
 
 from dpsc_core.data.domain import Domain, Located
 from dpsc_core.data.grouping import count_keys, group_rows
-from dpsc_core.data.guesses import KIND, Guess
+from dpsc_core.data.guesses import DTYPE, KIND, LABEL_CODING, Guess
 from dpsc_core.data.keys import Counts, Keys, Mask, sum_by_key, take_keys
 from dpsc_core.data.labels import MISSING, Label, Labels, read_labels
 from dpsc_core.data.specs import parse_domain
-from dpsc_core.data.values import as_array, exact_number, has_array_type, suggest_kind
+from dpsc_core.data.values import (
+    as_array,
+    exact_number,
+    has_array_type,
+    has_inferred_type,
+    suggest_kind,
+)
 from dpsc_core.errors import InputError, unknown
 
 MAX_ROWS = 10**15
 
-Orders = str | Mapping[str, str] | Sequence[str | Sequence[str]]
+Orders = str | Mapping[str, str | None] | Sequence[str | Sequence[str | None]]
 """Pairs (later, earlier), `"later=earlier"`, or a mapping from later to earlier."""
+Codes = str | float | Sequence[str | float] | Mapping[str, str | float | Sequence[str | float]]
+"""Missing codes: `-999` for every column or `"age=-999"`, or a mapping from names to codes."""
+SchemaSource = str | os.PathLike[str] | Mapping[str, Any]
+"""The path of a Frictionless Table Schema, or its JSON."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +49,7 @@ class Column:
     guessed: tuple[str, ...] = ()
     """What else about this column was left to the cells, such as its decimal mark."""
     format: str | None = None
-    """The `strftime` format that a schema declares for its dates or times."""
+    """The format declared for its values, as `formats.spell` takes it."""
 
     def take(self, rows: NDArray[Any]) -> Self:
         """Keep the rows that a mask or a list of positions picks."""
@@ -87,6 +98,10 @@ class Dataset:
     """Pairs of names (later, earlier): in a released row, the first is at least the second."""
     _table_guesses: tuple[Guess, ...] = field(default=(), repr=False)
     """The guesses that bear on every column: the dialect, and how counts are written."""
+    _blank_mark: str = field(default="", repr=False)
+    """What to write for a missing value, under a schema that allows no blank."""
+    _unread_labels: int | None = field(default=None, repr=False)
+    """If no positive value was given: the rows whose label is filled in, but is neither 0 nor 1."""
 
     _read_frame: ClassVar[Callable[..., "Dataset"]]
     """Supplied by `reading`, which this layer cannot import."""
@@ -108,8 +123,9 @@ class Dataset:
 
     @property
     def formats(self) -> dict[str, str]:
-        """The declared `strftime` format of each column that has one."""
-        return {column.name: column.format for column in self.columns if column.format}
+        """The declared format of each column that has one; under "", that of a missing value."""
+        formats = {column.name: column.format for column in self.columns} | {"": self._blank_mark}
+        return {name: form for name, form in formats.items() if form}
 
     @property
     def guessed(self) -> tuple[str, ...]:
@@ -125,9 +141,11 @@ class Dataset:
         source = self.source
         orders = tuple(pair for pair in self.orders if set(pair) <= set(names))
         if source is not None:
-            dropped = ("drop", "at_least", *(() if labelled else ("label", "positive")))
+            dropped = ("at_least",) if labelled else ("at_least", "label", "positive")
             options = {key: value for key, value in source.options.items() if key not in dropped}
-            options |= {"at_least": [list(pair) for pair in orders]} if orders else {}
+            pairs = source.options.get("at_least", ())
+            if pairs := [pair for pair in pairs if set(pair) <= {*names, None}]:
+                options["at_least"] = pairs
             source = replace(source, options=options | {"columns": list(names)})
         columns = tuple(by_name[name] for name in names)
         kept = replace(self, columns=columns, source=source, orders=orders)
@@ -169,7 +187,7 @@ class Dataset:
             if values.dtype == object and table.ndim == 2:
                 values = as_array(values.tolist())  # a column of one type reads faster
             column, said = encode_column(name, kind, values, weights, suggested=suggested)
-            columns.append(column)
+            columns.append(replace(column, guessed=(DTYPE,)) if has_inferred_type(x) else column)
             notices += said
         marks, label = (None, None) if labels is None else read_labels(as_array(labels), positive)
         if marks is not None and (marks == MISSING).any():
@@ -188,13 +206,19 @@ class Dataset:
         *,
         label: str | None = None,
         positive: object = None,
-        domains: Mapping[str, str | Domain] | None = None,
+        domains: Mapping[str, str | Domain | Sequence[object] | None] | None = None,
         count: str | None = None,
         person: str | None = None,
         public: bool = False,
         seed: int | None = None,
         drop: str | Sequence[str] | None = None,
         at_least: Orders | None = None,
+        schema: SchemaSource | None = None,
+        missing: Codes | None = None,
+        formats: Mapping[str, str | None] | None = None,
+        century: int | None = None,
+        decimal: str | None = None,
+        date_order: str | None = None,
     ) -> "Dataset":
         """Build a dataset from a pandas, Polars, Arrow, DuckDB or Spark frame.
 
@@ -212,6 +236,12 @@ class Dataset:
             seed=seed,
             drop=drop,
             at_least=at_least,
+            schema=schema,
+            missing=missing,
+            formats=formats,
+            century=century,
+            decimal=decimal,
+            date_order=date_order,
         )
 
 
@@ -219,6 +249,8 @@ def guesses_of(data: Dataset) -> list[Guess]:
     """List the guesses behind a dataset: those of its columns, and then those of its table."""
     kinds = [Guess(KIND, column.name) for column in data.columns if column.suggested]
     spellings = [Guess(what, column.name) for column in data.columns for what in column.guessed]
+    if data.label is not None and data._unread_labels is not None:
+        spellings.append(Guess(LABEL_CODING, data.label.name))
     return [*kinds, *spellings, *data._table_guesses]
 
 

@@ -9,14 +9,17 @@ from typing import NamedTuple
 
 KIND, DECIMAL_MARK, DATE_ORDER, DTYPE = "kind", "decimal mark", "date order", "dtype"
 ENCODING, SEPARATOR, HEADER, START, SHEET = "encoding", "separator", "header", "first line", "sheet"
+CATEGORIES, LABEL_CODING = "categories", "0/1 coding"
 
 _FLAGS = {
     KIND: "--domain",
+    CATEGORIES: "--domain",
+    LABEL_CODING: "--positive",
     DECIMAL_MARK: "--decimal",
     DATE_ORDER: "--date-order",
     ENCODING: "--encoding",
     SEPARATOR: "--separator",
-    HEADER: "--header",
+    HEADER: "--header (or --no-header)",
     START: "--skip",
     SHEET: "--sheet",
 }
@@ -44,13 +47,13 @@ def guess_note(guesses: Iterable[Guess]) -> str | None:
     if whole := [what for what, names in columns.items() if not names]:
         phrases.append(f"the file's {_listed(whole)}")
     note = f"Guessed from the cells, and treated as public: {'; '.join(phrases)}."
-    if flags := [_FLAGS[what] for what in columns if what in _FLAGS]:
+    if flags := list(dict.fromkeys(_FLAGS[what] for what in columns if what in _FLAGS)):
         note += (
             f" To leave nothing to the cells, give {_listed(flags)} (keywords in Python), or a "
             "schema: `dpsc inspect --write-schema` drafts one."
         )
     if DTYPE in columns:
-        note += " One cell can change a pandas dtype: read such columns with dtype=str."
+        note += " One cell can change a pandas dtype: read such columns with dtype='string'."
     return note
 
 

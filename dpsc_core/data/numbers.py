@@ -154,7 +154,7 @@ class DecimalDomain(Domain):
 
 @dataclass(frozen=True, repr=False)
 class FloatDomain(Domain):
-    """`float` and `float:0..1`. Infinities clamp to the ends."""
+    """`float` and `float:0..1`."""
 
     kind = "float"
 
@@ -179,6 +179,16 @@ class FloatDomain(Domain):
 
     def plain(self, key: int) -> float:
         return float(self.value(key))
+
+    def encode(self, values: object) -> Located:
+        """Read an infinity as missing, unless there is a declared end to move it to."""
+        located = self.locate(values)
+        ends = {-1: self._low == FINITE[0], 1: self._high == FINITE[1]}
+        infinite = np.isin(located.side, [side for side, is_open in ends.items() if is_open])
+        located.keys[infinite] = 0
+        return located._replace(
+            missing=located.missing | infinite, clamped=located.clamped & ~infinite
+        )
 
     def offsets(self, keys: Keys, anchor: int) -> Floats:
         start = float(np.clip(self.value(anchor), -1e300, 1e300))

@@ -55,6 +55,11 @@ def parse_domain(spec: str | Domain | Sequence[object]) -> Domain:
     return _narrow(whole, spec, rest) if rest else whole
 
 
+def narrowed(whole: Domain, first: int, last: int) -> Domain:
+    """Return the part of a domain from one of its keys to another."""
+    return replace(whole, _low=first - whole.origin, _high=last - whole.origin)
+
+
 def _whole_number(spec: str, text: str, least: int, most: int) -> int:
     if not (text.isdecimal() and len(text) < 9 and least <= int(text) <= most):
         raise InputError(

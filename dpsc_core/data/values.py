@@ -23,6 +23,22 @@ def has_array_type(values: object) -> bool:
     return isinstance(getattr(values, "dtype", None), np.dtype)
 
 
+def has_inferred_type(values: object) -> bool:
+    """Tell whether pandas may have picked a column's dtype from its cells.
+
+    By default it gives numpy's types and `str`. Its others, such as `Int64`, must be asked for.
+    """
+    if not type(values).__module__.startswith("pandas"):
+        return False
+    types = getattr(values, "dtypes", getattr(values, "dtype", None))
+    return any(map(is_inferred, types if hasattr(values, "columns") else [types]))  # type: ignore[arg-type]
+
+
+def is_inferred(dtype: object) -> bool:
+    """Do as `has_inferred_type` does, for one pandas dtype."""
+    return isinstance(dtype, np.dtype) or str(dtype) == "str"
+
+
 def as_array(values: object) -> NDArray[Any]:
     """Return `values` as an array. Mixed lists stay objects: numpy would round 2^53 + 1."""
     if isinstance(values, np.ma.MaskedArray):

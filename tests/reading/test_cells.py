@@ -12,7 +12,8 @@ from dpsc_core.data.specs import parse_domain
 from dpsc_core.errors import InputError
 from dpsc_core.reading.cells.moments import ORDERS, read_moment
 from dpsc_core.reading.cells.numerals import read_numeral
-from dpsc_core.reading.cells.reading import Habits, Reading, settle
+from dpsc_core.reading.cells.reading import Habits, Reading
+from dpsc_core.reading.cells.settling import settle
 from dpsc_core.reading.inspection import inspect
 from dpsc_core.reading.tables.decoding import decode_column
 from dpsc_core.reading.tables.engine import open_engine
@@ -96,7 +97,7 @@ def test_moments(text, moment):
         ("1|2|3|007", "int", "1|2|3|7"),
         ("01234|00501|90210|10001|60614", "text", "01234|00501|90210|10001|60614"),
         (f"{2**64}|{2**65}", "text", f"{2**64}|{2**65}"),
-        ("1.5|inf|NaN", "float", "1.5|1.7976931348623157e+308|"),
+        ("1.5|inf|NaN", "float", "1.5||"),
         ("1,234|12,345.5|0.25", "float", "1234|12345.5|0.25"),
         ("1,234|2,5|3,25", "float", "1.234|2.5|3.25"),
         ("1.234|2.345|3.456|1,5", "float", "1.234|2.345|3.456|"),

@@ -218,7 +218,9 @@ def test_inspection(save):
             "decimal": ",",
             "date_order": "dmy",
             "sheet": None,
+            "header_rows": 1,
         },
+        "hints": [],
     }
     assert found.preview[1] == ("", "03/04/2020")
     assert found.columns[1].common == ("25/04/2020", "03/04/2020")

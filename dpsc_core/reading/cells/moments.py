@@ -3,16 +3,16 @@
 import re
 from datetime import date, datetime, time, timedelta, timezone
 
+from dpsc_core.data.formats import MONTHS
+from dpsc_core.errors import InputError
+
 Moment = date | datetime | time
 
 ORDERS = ("dmy", "mdy", "ymd")
 
-_MONTH_NAMES = (
-    "january february march april may june july august september october november december"
-)
 _MONTHS = {
-    name[:length]: number
-    for number, name in enumerate(_MONTH_NAMES.split(), 1)
+    name.lower()[:length]: number
+    for number, name in enumerate(MONTHS, 1)
     for length in (3, 4, len(name))
 }
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6}\.?,? +)?"
@@ -43,12 +43,18 @@ _CLOCK = re.compile(
     r" ?(?:(?P<half>[ap])\.?m\.?)? ?(?P<utc>z|utc|gmt)?"
     r"(?:(?P<sign>[+-])(?P<hours>[0-9]{2})(?::?(?P<minutes>[0-5][0-9]))?)?"
 )
-# POSIX's rule for %y.
-_LAST_SHORT_YEAR = 68
+_PACKED = re.compile(r"([0-9]{1,2})([0-9]{2})((?:18|19|20|21)[0-9]{2})(?:\.0)?")
+_PACKED_YEAR_FIRST = re.compile(r"([1-9][0-9]{3})([0-9]{2})([0-9]{2})(?:\.0)?")
+
+CENTURY = 1969
+"""The first of the hundred years that two digits stand for, by POSIX's rule for %y."""
 
 
-def read_moment(text: str, order: str | None) -> Moment | None:
-    """Read a tidy cell. With no `order`, a date that reads two ways is not read."""
+def read_moment(text: str, order: str | None, century: int = CENTURY) -> Moment | None:
+    """Read a tidy cell. With no `order`, a date that reads two ways is not read.
+
+    Under the order "iso", a date in figures is read only if it starts with its full year.
+    """
     if len(text) > 64:
         return None
     if _ISO.fullmatch(text):
@@ -60,15 +66,45 @@ def read_moment(text: str, order: str | None) -> Moment | None:
     if not text.isascii():
         text = _EAST_ASIAN.sub(r"\1-\2-\3", text)
     if found := _FIGURES.fullmatch(text):
-        if order or len(found["first"]) == 4:
-            return _from_figures(found, order or "ymd")
-        readings = {_from_figures(found, "dmy"), _from_figures(found, "mdy")}
+        if order in ORDERS or len(found["first"]) == 4:
+            return _from_figures(found, order or "ymd", century)
+        if order:
+            return None
+        readings = {_from_figures(found, each, century) for each in ("dmy", "mdy")}
         readings.discard(None)
         return readings.pop() if len(readings) == 1 else None
     for form in (*_NAMED, _CTIME):
         if (found := form.fullmatch(text)) and found["month"] in _MONTHS:
-            return _build(found["year"], _MONTHS[found["month"]], found["day"], found["clock"])
+            month = _MONTHS[found["month"]]
+            return _build(found["year"], month, found["day"], found["clock"], century)
     return _read_clock(text)
+
+
+def is_moment(text: str) -> bool:
+    """Tell whether a tidy cell is a date or a time under any order."""
+    orders = ORDERS if text[:1].isdigit() or "/" in text or " " in text else ORDERS[:1]
+    return any(read_moment(text, order) for order in orders)
+
+
+def unpacked(text: str) -> str:
+    """Put the marks into 20200403 or 03042020. No month is 18 to 21, so no cell is both."""
+    found = _PACKED.fullmatch(text) or _PACKED_YEAR_FIRST.fullmatch(text)
+    return "/".join(found.groups()) if found else text
+
+
+def check_century(century: object) -> int | None:
+    """Check the first of the hundred years that two digits are to stand for."""
+    if century is not None and (type(century) is not int or not 1000 <= century <= 9900):
+        raise InputError(
+            "The century option (--century) is the first of a hundred years: with 1900, two-digit "
+            "years are 1900 to 1999."
+        )
+    return century
+
+
+def full_year(short: int, century: int) -> int:
+    """Return the year that ends in two given digits, of the hundred from `century` on."""
+    return century + (short - century) % 100
 
 
 def date_shape(text: str) -> tuple[bool, bool]:
@@ -79,7 +115,7 @@ def date_shape(text: str) -> tuple[bool, bool]:
     return False, any((found := form.fullmatch(text)) and len(found["year"]) < 4 for form in _NAMED)
 
 
-def _from_figures(found: re.Match[str], order: str) -> Moment | None:
+def _from_figures(found: re.Match[str], order: str, century: int) -> Moment | None:
     first, second, third = found.group("first", "second", "third")
     if len(first) == 4 or order == "ymd":
         year, month, day = first, second, third
@@ -90,13 +126,13 @@ def _from_figures(found: re.Match[str], order: str) -> Moment | None:
     version_number = found["by"] == "." and len(year) < 4 and len(month + day) < 4
     if len(year) == 1 or version_number:
         return None
-    return _build(year, int(month), day, found["clock"])
+    return _build(year, int(month), day, found["clock"], century)
 
 
-def _build(year: str, month: int, day: str, clock: str | None) -> Moment | None:
-    century = 0 if len(year) == 4 else 2000 if int(year) <= _LAST_SHORT_YEAR else 1900
+def _build(year: str, month: int, day: str, clock: str | None, century: int) -> Moment | None:
+    number = int(year) if len(year) == 4 else full_year(int(year), century)
     try:
-        whole_day = date(century + int(year), month, int(day))
+        whole_day = date(number, month, int(day))
     except ValueError:
         return None
     if clock is None:

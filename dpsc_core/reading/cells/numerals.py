@@ -12,6 +12,17 @@ _DRESSED = re.compile(
     r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9.])?)(?P<power>[eE][+-]?[0-9]{1,9})?"
     rf"(?: ?(?P<after>%|{_UNIT}))?(?P<trailing>-)?(?(bracket)\))"
 )
+# Eurostat's and the ONS's flags, and footnote marks. Not k, m or bn, which change the number.
+_FLAGGED = re.compile(
+    r"(.*[0-9%])( (?!bn$)[bcdefnprsuz]{1,3}"
+    r"| ?(?:[*\u2020\u2021]{1,3}|\([a-z]{1,3}\)|\[[a-z]{1,3}\]))"
+)
+_BOUND = re.compile(
+    r"(?:[<>]=?|[\u2264\u2265]|under |over |less than |more than ) ?(.+)"
+    r"|(.+?)(?: ?\+| (?:or|and|&) (?:over|more|older|above|up|under|less|younger|below))",
+    re.IGNORECASE,
+)
+INFINITE = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE)
 _UNIT_THEN_BRACKET = re.compile(rf"^({_UNIT}) ?\(")
 _ONLY_WITH_POINT = re.compile(r"-?[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,})")
 _TYPESET = {
@@ -37,6 +48,8 @@ class Numeral(NamedTuple):
     with_comma: str | None
     unit: str = ""
     """The currency or percent sign that was dropped."""
+    flag: str = ""
+    """The mark of a footnote that was dropped, such as the e of an estimate."""
 
     def under(self, mark: str | None) -> str | None:
         """Return the plain spelling. With no mark, a number that reads two ways has none."""
@@ -55,6 +68,20 @@ def read_numeral(text: str) -> Numeral | None:
         return Numeral(text, text)
     elif _ONLY_WITH_POINT.fullmatch(text):
         return Numeral(text, None)
+    if numeral := _read_dressed(text):
+        return numeral
+    if (found := _FLAGGED.fullmatch(text)) and (numeral := _read_dressed(found[1])):
+        return numeral._replace(flag=found[2].strip())
+    return None
+
+
+def read_bound(text: str) -> Numeral | None:
+    """Read the number in a top or bottom code, such as `80+`, `<5` or `90 or older`."""
+    found = _BOUND.fullmatch(text) if len(text) < 64 else None
+    return read_numeral(found[1] or found[2]) if found else None
+
+
+def _read_dressed(text: str) -> Numeral | None:
     if text[-1:] == ")":
         text = _UNIT_THEN_BRACKET.sub(r"(\1", text)
     found = _DRESSED.fullmatch(text)

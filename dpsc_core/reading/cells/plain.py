@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Container
 
 from dpsc_core.data.values import MISSING_MARKS
 
@@ -38,12 +39,12 @@ def tidy(cell: str) -> str:
     return text
 
 
-def content(cell: str | None) -> str | None:
+def content(cell: str | None, marks: Container[str] = MISSING_MARKS) -> str | None:
     """Return a cell's tidy text, or None if the cell is missing whatever its column's kind."""
     if cell is None or len(cell) > MAX_CELL or UNDECODABLE in cell:
         return None
     text = tidy(cell)
-    return None if text in MISSING_MARKS else text
+    return None if text in marks else text
 
 
 def excerpt(text: str) -> str:

@@ -1,26 +1,28 @@
-"""Settle how a column is read: its kind, its decimal mark and its order of day and month."""
+"""How a column is read, once that is settled: each cell by itself, whatever the others hold."""
 
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time
-from decimal import Decimal
+from functools import cached_property
 
 from dpsc_core.data.domain import Domain
-from dpsc_core.data.specs import parse_domain
-from dpsc_core.reading.cells.moments import date_shape, read_moment
-from dpsc_core.reading.cells.numerals import Numeral, read_numeral
-from dpsc_core.reading.cells.plain import content, excerpt, tidy
-from dpsc_core.reading.cells.votes import Contest, family, real_share
+from dpsc_core.data.formats import spell
+from dpsc_core.data.values import MISSING_MARKS
+from dpsc_core.reading.cells.moments import CENTURY, Moment, read_moment, unpacked
+from dpsc_core.reading.cells.numerals import INFINITE, Numeral, read_bound, read_numeral
+from dpsc_core.reading.cells.patterns import read_pattern
+from dpsc_core.reading.cells.plain import content
+from dpsc_core.reading.cells.spelling import Spelling
+from dpsc_core.reading.cells.votes import Contest
 
-Weighted = list[tuple[str, float]]
 Numerals = list[tuple[str, Numeral, float]]
 
 NUMBER_KINDS = ("int", "float", "decimal")
-_BEYOND_NUMERALS = re.compile(r"0x[0-9a-f]+|[+-]?inf(inity)?", re.IGNORECASE)
-_CODE = re.compile(r"0[0-9]+")
-_ORDER_WORDS = {"dmy": "day/month/year", "mdy": "month/day/year"}
+MOMENT_KINDS = ("date", "datetime", "time")
+_HEXADECIMAL = re.compile(r"0x[0-9a-f]+", re.IGNORECASE)
+_AMONG_WORDS = re.compile(r"[^0-9]*?(-?[.,]?[0-9](?:.*[0-9])?)[^0-9]*")
 
 
 @dataclass(frozen=True)
@@ -45,57 +47,82 @@ class Reading:
     notices: tuple[str, ...] = ()
     problem: str | None = None
     """An ambiguity that only the user can settle."""
+    spelling: Spelling = field(default_factory=Spelling)
+    takes_bounds: bool = False
+    """Whether a top code such as `80+` is its number, and not missing."""
+    examples: tuple[str, ...] = ()
+    """The cells that voted, for the curator's hints and drafts. They change no key."""
 
     def value(self, cell: str | None) -> object:
         """Return a cell in a form that the domain reads exactly, or None if it is missing."""
-        if self.domain.kind == "category":  # a listed NA is a category
-            return None if cell is None else tidy(cell)
-        text = content(cell)
-        if text is None or self.domain.kind == "text":
-            return text
-        if self.domain.kind in NUMBER_KINDS:
-            if numeral := read_numeral(text):
-                return numeral.under(self.decimal)
-            return text.lower() if _BEYOND_NUMERALS.fullmatch(text) else None
-        moment = read_moment(text, self.date_order)
+        kind = self.domain.kind
+        if kind == "category":
+            return self._category(cell)
+        if (text := self.spelling.content(cell)) is None:
+            return None
+        if kind in NUMBER_KINDS:
+            return self._number(text)
+        if kind in MOMENT_KINDS:
+            moment = self.moment(text)
+            return None if moment and _instant(moment) in self.coded_moments else moment
+        # As bytes, an NA that is a value is not taken for a blank.
+        return text.encode() if text in MISSING_MARKS else self.spelling.aliases.get(text, text)
+
+    def moment(self, text: str) -> Moment | None:
+        """Read a tidy cell as a date or a time."""
+        century, order = self.spelling.century or CENTURY, self.date_order
+        moment = None
+        if self.spelling.format:
+            moment = read_pattern(text, self.spelling.format, century)
+            order = "iso"  # as workbooks, Parquet and frames spell their own dates
+        else:
+            text = unpacked(text)
+        moment = moment or read_moment(text, order, century)
         if self.domain.kind == "time":
             return None if type(moment) is date else moment
-        if moment is None:
-            with suppress(ValueError):  # 20200403 and the other compact forms
+        if moment is None and not self.spelling.format:
+            with suppress(ValueError):  # 20200403T1707 and the other compact forms
                 return datetime.fromisoformat(text)
         return moment
 
+    @cached_property
+    def coded_moments(self) -> frozenset[datetime | time]:
+        """The missing codes that are dates or times, which match however they are written."""
+        return frozenset(map(_instant, filter(None, map(self.moment, self.spelling.codes))))
 
-def settle(
-    name: str, cells: Iterable[tuple[str | None, float]], domain: Domain | None, habits: Habits
-) -> Reading:
-    """Decide how to read a column from its cells and how often each occurs."""
-    by_family: dict[str | None, Weighted] = {"text": [], "number": [], "moment": [], None: []}
-    numerals: Numerals = []
-    if domain is None or domain.kind != "text":
-        for cell, weight in cells:
-            if (text := content(cell)) is None:
-                continue
-            if numeral := read_numeral(text):
-                numerals.append((text, numeral, weight))
-            by_family["number" if numeral else family(text)].append((text, weight))
-    if domain is None:
-        leading = max(("text", "number", "moment"), key=lambda each: _sum(by_family[each]))
-        if not _sum(by_family[leading]) and any("inf" in t.lower() for t, _ in by_family[None]):
-            return Reading(parse_domain("float"))
-    else:
-        leading = "number" if domain.kind in NUMBER_KINDS else domain.kind
-    if leading == "text":
-        return Reading(domain or parse_domain("text"))
-    if leading == "number":
-        reading = _settle_numbers(name, numerals, domain, habits)
-    else:
-        reading = _settle_moments(name, by_family["moment"], domain, habits)
-    return replace(
-        reading,
-        notices=tuple(f'Column "{name}": {notice}' for notice in reading.notices),
-        problem=reading.problem and f'Column "{name}": {reading.problem}',
-    )
+    def _number(self, text: str) -> str | None:
+        group = self.spelling.group
+        if group and group not in ".,' ":
+            text = text.replace(group, "'")
+        numeral = read_numeral(text)
+        if numeral is None:
+            if INFINITE.fullmatch(text):
+                return text if self.domain.bounded else None
+            if _HEXADECIMAL.fullmatch(text):
+                return text.lower()
+            numeral = read_bound(text) if self.takes_bounds else None
+        if numeral is None and not self.spelling.bare and (found := _AMONG_WORDS.fullmatch(text)):
+            numeral = read_numeral(found[1])
+        plain = numeral.under(self.decimal) if numeral else None
+        return None if self.spelling.is_coded(plain) else plain
+
+    def _category(self, cell: str | None) -> str | None:
+        """The list decides what is missing, so a listed NA is a category."""
+        text, listed_as = content(cell, self.spelling.codes), self.spelling.listed_as
+        if text is None or listed_as is None:
+            return text and self.spelling.aliases.get(text, text)
+        located = listed_as.encode(
+            [replace(self, domain=listed_as, takes_bounds=False).value(cell)]
+        )
+        if located.missing[0] or located.side[0]:
+            return None
+        return spell(listed_as, int(located.keys[0]), self.spelling.format)
+
+
+def _instant(moment: Moment) -> datetime | time:
+    if isinstance(moment, datetime | time):
+        return moment.replace(tzinfo=None)
+    return datetime.combine(moment, time())
 
 
 def shown_mark(rows: Iterable[Iterable[str]]) -> str | None:
@@ -105,121 +132,13 @@ def shown_mark(rows: Iterable[Iterable[str]]) -> str | None:
         cells = [(text, numeral, 1.0) for text in row if (numeral := read_numeral(text))]
         telling = [c for c in cells if (c[1].with_point is None) != (c[1].with_comma is None)]
         votes += (telling or cells)[:1]
-    contest = _decimal_contest(votes)
+    contest = decimal_contest(votes)
     return None if contest.winner is None or contest.lone else ".,"[contest.winner]
 
 
-def _decimal_contest(cells: Numerals) -> Contest:
+def decimal_contest(cells: Numerals) -> Contest:
     """Weigh the decimal point (first) against the decimal comma (second)."""
     contest = Contest()
     for text, numeral, weight in cells:
         contest.add(text, numeral.with_point, numeral.with_comma, weight)
     return contest
-
-
-def _settle_numbers(name: str, cells: Numerals, domain: Domain | None, habits: Habits) -> Reading:
-    mark, notices, problem = habits.decimal, list[str](), None
-    if mark is None:
-        mark, notices, problem = _guess_mark(_decimal_contest(cells), habits)
-    if units := {numeral.unit for _, numeral, _ in cells} - {""}:
-        signs = " and ".join(sorted(units))
-        notices.append(f"{signs} dropped, and the numbers kept as written, not converted.")
-    if domain is not None:
-        return Reading(domain, mark, None, tuple(notices), problem)
-    shapes = dict.fromkeys(("whole", "fraction", "code", "wide"), 0.0)
-    for text, numeral, weight in cells:
-        if plain := numeral.under(mark):
-            shapes[_number_shape(text, plain)] += weight
-    total = sum(shapes.values())
-    kind = "float" if real_share(shapes["fraction"], total) or problem else "int"
-    if kind == "int" and real_share(shapes["code"], total):
-        notice = f"leading zeros, so read as text. For numbers, declare the domain {name}=int."
-        return Reading(parse_domain("text"), notices=(notice,))
-    if kind == "int" and real_share(shapes["wide"], total):
-        notice = f"integers past 64 bits, so read as text. For numbers, declare {name}=bits:WIDTH."
-        return Reading(parse_domain("text"), notices=(notice,))
-    return Reading(parse_domain(kind), mark, None, tuple(notices), problem)
-
-
-def _guess_mark(contest: Contest, habits: Habits) -> tuple[str | None, list[str], str | None]:
-    """Return the decimal mark, notices, and the problem if the cells leave it open."""
-    remedy = 'Set the decimal option (--decimal) to "." or ",".'
-    guess = habits.decimal_elsewhere
-    if "." in contest.example and not habits.semicolons:
-        guess = None if guess == "," else "."
-    if contest.winner is not None and not (guess and contest.matters and contest.lone):
-        mark = ".,"[contest.winner]
-        return mark, ["read with a decimal comma."] if mark == "," else [], None
-    if contest.split and not contest.lone:
-        return None, [], f"some numbers have a decimal point, and some a decimal comma. {remedy}"
-    if not contest.matters:
-        return None, [], None
-    shown, numeral = excerpt(contest.example), read_numeral(contest.example)
-    assert numeral is not None
-    if guess is None:
-        return None, [], f"{shown} may be {numeral.with_point} or {numeral.with_comma}. {remedy}"
-    if (
-        guess == "."
-        and "." in contest.example
-        and (habits.decimal_elsewhere or contest.winner == 0)
-    ):
-        return guess, [], None
-    return guess, [f"{shown} was read as {numeral.under(guess)}. Not so? {remedy}"], None
-
-
-def _number_shape(text: str, plain: str) -> str:
-    if plain.lstrip("-").isdigit():
-        if _CODE.fullmatch(text):
-            return "code"
-        return "whole" if len(plain) < 19 or -(1 << 63) <= Decimal(plain) < 1 << 63 else "wide"
-    number = Decimal(plain)
-    whole = number.adjusted() < 18 and number == number.to_integral_value()
-    return "whole" if whole else "fraction"
-
-
-def _settle_moments(name: str, cells: Weighted, domain: Domain | None, habits: Habits) -> Reading:
-    order, notices, problem = habits.date_order, list[str](), None
-    if order is None:
-        order, notices, problem = _guess_order(cells)
-    days = instants = clocks = 0.0
-    short_year = None
-    for text, weight in cells:
-        moment = read_moment(text, order or "dmy")
-        if isinstance(moment, time):
-            clocks += weight
-        elif moment is not None:
-            days += weight
-            instants += weight * (isinstance(moment, datetime) and moment.time() != time())
-            if short_year is None and date_shape(text)[1]:
-                short_year = f"{excerpt(text)} was read as {moment}"
-    if short_year and not problem:
-        notices.append(f"two-digit years are taken as 1969 to 2068, so {short_year}.")
-    kind = "time" if clocks > days else "datetime" if real_share(instants, days) else "date"
-    return Reading(domain or parse_domain(kind), None, order, tuple(notices), problem)
-
-
-def _guess_order(cells: Weighted) -> tuple[str | None, list[str], str | None]:
-    """Return the order of day and month, notices, and the problem if the cells leave it open."""
-    remedy = "Set the date order option (--date-order) to dmy, mdy or ymd."
-    contest, year_first = Contest(), 0.0
-    for text, weight in cells:
-        day_first, month_first = read_moment(text, "dmy"), read_moment(text, "mdy")
-        contest.add(text, day_first, month_first, weight)
-        year_first += weight * (day_first is None and month_first is None)
-    if real_share(year_first, contest.total) and year_first > contest.total / 10:
-        return None, [], f"the dates seem to start with a two-digit year. {remedy}"
-    if contest.winner is not None:
-        order = ("dmy", "mdy")[contest.winner]
-    elif contest.split:
-        return None, [], f"some dates have the day first, and some the month. {remedy}"
-    elif not contest.matters:
-        return None, [], None
-    elif date_shape(contest.example)[0]:
-        order = "dmy"  # no country writes month.day.year
-    else:
-        return None, [], f"{excerpt(contest.example)} may have the day or the month first. {remedy}"
-    return order, [f"dates were read as {_ORDER_WORDS[order]}. Not so? {remedy}"], None
-
-
-def _sum(cells: Weighted) -> float:
-    return sum(weight for _, weight in cells)

@@ -3,13 +3,14 @@
 import re
 from dataclasses import dataclass
 
-from dpsc_core.reading.cells.moments import ORDERS, read_moment
-from dpsc_core.reading.cells.numerals import read_numeral
+from dpsc_core.data.durations import read_duration
+from dpsc_core.reading.cells.moments import is_moment
+from dpsc_core.reading.cells.numerals import read_bound, read_numeral
 
 # Stand-ins for a value. They are text in a column of text, and have no say in its kind.
 _ABSTAINS = re.compile(
     r"[-–—.*?_]+|n\.?/?[ad]\.?|none|null|nil|na[nt]|<na>|\\n|missing|unknown|#[a-z/0]+[!?]?"
-    r"|[+-]?inf(inity)?",
+    r"|[+-]?inf(inity)?|:( [a-z]{1,3})?",
     re.IGNORECASE,
 )
 
@@ -18,9 +19,17 @@ def family(text: str) -> str | None:
     """Say whether a tidy cell is a "number", a "moment" or "text"; None if it abstains."""
     if read_numeral(text):
         return "number"
-    if any(map(str.isdigit, text[:64])) and any(read_moment(text, order) for order in ORDERS):
-        return "moment"
+    if any(map(str.isdigit, text[:64])):
+        if is_moment(text) or is_duration(text):
+            return "moment"
+        if read_bound(text):
+            return None
     return None if _ABSTAINS.fullmatch(text) else "text"
+
+
+def is_duration(text: str) -> bool:
+    """Tell whether a cell is plainly a length of time. 25:30 may be minutes, or a score."""
+    return text.count(":") != 1 and read_duration(text) is not None
 
 
 def real_share(some: float, total: float) -> bool:

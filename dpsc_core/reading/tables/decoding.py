@@ -1,6 +1,7 @@
 """Turn grouped cells into keys: plain spellings inside DuckDB, and the rest one by one."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,14 +9,23 @@ from numpy.typing import NDArray
 
 from dpsc_core.data.dataset import Column, located_column
 from dpsc_core.data.domain import Located
+from dpsc_core.data.flags import flag
 from dpsc_core.data.keys import Counts, key_array
-from dpsc_core.reading.cells.plain import content, excerpt
-from dpsc_core.reading.cells.reading import Reading
-from dpsc_core.reading.tables.engine import Engine
+from dpsc_core.data.values import MISSING_MARKS
+from dpsc_core.reading.cells.numerals import INFINITE, read_bound, read_numeral
+from dpsc_core.reading.cells.plain import excerpt
+from dpsc_core.reading.cells.reading import MOMENT_KINDS, NUMBER_KINDS, Reading
+from dpsc_core.reading.tables.engine import Engine, literal
 
 _BATCH = 50_000
 _DAY = "[1-9][0-9]{3}-[0-9]{2}-[0-9]{2}"
 _CLOCK = r"[ T]([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9](\.[0-9]{1,6})?"
+_ZONE = "[+-](0[0-9]|1[0-4]):[0-5][0-9]"
+# Versions of DuckDB differ in what a cast does with a zone.
+_IN_UTC = f"""CASE WHEN regexp_matches(cell, '{_ZONE}$')
+    THEN TRY_CAST(left(cell, -6) AS TIMESTAMP) - to_minutes(TRY_CAST(cell[-6] || '1' AS INT)
+        * (60 * TRY_CAST(cell[-5:-4] AS INT) + TRY_CAST(cell[-2:] AS INT)))
+    ELSE TRY_CAST(cell AS TIMESTAMP) END"""
 
 
 def decode_column(
@@ -37,19 +47,17 @@ def decode_column(
             located, reading.domain.encode(quick[~slow]), each, strict=True
         ):
             whole[~slow], whole[slow] = part, rest[places]
-        odd = (content(cells[place]) for place in np.flatnonzero(each.missing))
-        if example := min(filter(None, odd), default=None):
+        notices += _unread(name, reading, [cells[at] for at in np.flatnonzero(each.missing)])
+        if reading.takes_bounds and (bound := next(filter(read_bound, reading.examples), None)):
             notices.append(
-                f'Column "{name}": a cell such as {excerpt(example)} is not '
-                f"{reading.domain.kind}, so it is missing. To keep it, declare another domain."
+                f'Column "{name}": a cell such as {excerpt(bound)} was read as its number.'
             )
     else:
         located = reading.domain.encode(quick)
     column, said = located_column(name, reading.domain, located, counts, suggested=suggested)
     if reading.domain.kind == "text" and located.clamped.any():
-        said[-1] += (
-            f" Only the first {reading.domain.bits // 8} bytes count; for more, declare a domain "
-            f"such as {name}=text:{min(reading.domain.bits // 2, 8192)}."
+        said[-1] += f" Only the first {reading.domain.bits // 8} bytes count. For more: " + flag(
+            "--domain", f"{name}=text:{min(reading.domain.bits // 2, 8192)}"
         )
     return column, said + notices
 
@@ -59,6 +67,35 @@ def distinct(cells: NDArray[Any]) -> tuple[list[str | None], NDArray[np.intp]]:
     seen: dict[str | None, int] = {}
     places = [seen.setdefault(cell, len(seen)) for cell in cells.tolist()]
     return list(seen), np.array(places, dtype=np.intp)
+
+
+def _unread(name: str, reading: Reading, cells: list[str | None]) -> list[str]:
+    """Show one of the missing `cells` that nobody declared missing. Top codes get a hint."""
+    kind, spelling = reading.domain.kind, reading.spelling
+    uncoded = replace(reading, spelling=replace(spelling, codes=()))
+    for text in sorted(filter(None, map(spelling.content, cells))):
+        coded = uncoded.value(text) is not None and reading.value(text) is None
+        if coded or text in MISSING_MARKS or (kind in NUMBER_KINDS and read_bound(text)):
+            continue
+        cause, remedy = f"is not {kind}", "declare another domain"
+        if kind == "category":
+            cause, remedy = "is not on the list", "add it to the list"
+        elif kind in NUMBER_KINDS and INFINITE.fullmatch(text):
+            cause, remedy = "is infinite", "declare a range, whose end it then becomes"
+        elif (
+            kind in NUMBER_KINDS
+            and (numeral := read_numeral(text))
+            and not numeral.under(reading.decimal)
+        ):
+            cause, remedy = "has another decimal mark", "set the decimal option (--decimal)"
+        elif kind in MOMENT_KINDS and (spelling.format or reading.date_order == "iso"):
+            cause = f"is not a {kind} written {spelling.format or 'as in ISO 8601'}"
+            remedy = "declare another format (--date-format)"
+        return [
+            f'Column "{name}": a cell such as {excerpt(text)} {cause}, so it is missing. To keep '
+            f"it, {remedy}."
+        ]
+    return []
 
 
 def _encode(engine: Engine, cells: list[str | None], reading: Reading) -> Iterator[Located]:
@@ -89,8 +126,16 @@ def _quick(reading: Reading) -> str:
         # A float prints back any decimal of up to 15 digits.
         pattern = f"-?[0-9]+({part})?"
         value = f"CASE WHEN strlen(cell) <= 15 THEN TRY_CAST({number} AS DOUBLE) END"
-    elif kind in ("date", "datetime"):
-        pattern, value = f"{_DAY}({_CLOCK})?(\\+00)?", "TRY_CAST(cell AS TIMESTAMP)"
+    elif kind in ("date", "datetime") and "%Y-%d" not in (reading.spelling.format or ""):
+        pattern = f"{_DAY}({_CLOCK}(Z|[+]00|{_ZONE})?)?"
+        value = "TRY_CAST(left(ltrim(cell), 10) AS TIMESTAMP)" if kind == "date" else _IN_UTC
     else:
         return "CAST(NULL AS BIGINT)"
-    return f"CASE WHEN regexp_full_match(cell, ' ?{pattern}') THEN {value} END"
+    plain = f"regexp_full_match(cell, ' ?{pattern}')"
+    if kind in NUMBER_KINDS and (numbers := reading.spelling.coded_numbers):
+        codes = ", ".join(f"CAST('{float(code)!r}' AS DOUBLE)" for code in numbers)
+        plain += f" AND CAST({value} AS DOUBLE) NOT IN ({codes})"
+    if kind in MOMENT_KINDS and (moments := reading.coded_moments):
+        days = ", ".join(literal(moment.isoformat()[:10]) for moment in moments)
+        plain += f" AND left(ltrim(cell), 10) NOT IN ({days})"
+    return f"CASE WHEN {plain} THEN {value} END"

@@ -1,0 +1,1 @@
+"""Frictionless Table Schemas, in and out: https://datapackage.org/standard/table-schema/."""
