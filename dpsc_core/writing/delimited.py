@@ -2,7 +2,6 @@
 
 import codecs
 import re
-from collections.abc import Sequence
 from functools import partial
 from operator import mul
 from typing import BinaryIO
@@ -15,8 +14,7 @@ from dpsc_core.reading.cells.votes import family
 from dpsc_core.writing.spelling import Spelling, spelling
 from dpsc_core.writing.table import Table, cells
 
-WORDS = ("text", "category")
-
+_WORDS = ("text", "category")
 _BLOCK_BYTES = 1 << 22
 # Any separator that a reader might guess is quoted, and not only the comma.
 _NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]|^[ #]| $|^sep=', re.IGNORECASE)
@@ -30,7 +28,7 @@ def write_csv(file: BinaryIO, table: Table, progress: Progress | None = None) ->
     for column in table.columns:
         declared = table.formats.get(column.name)
         spell, words = spelling(column, declared), _words(column)
-        if column.domain.kind in WORDS:
+        if column.domain.kind in _WORDS:
             spell = partial(_looked_up, {k: _cell(column, word) for k, word in words.items()})
         elif declared:
             spell = partial(_fields, spell)
@@ -42,32 +40,19 @@ def write_csv(file: BinaryIO, table: Table, progress: Progress | None = None) ->
     if not (ascii_only and blank.isascii()):
         file.write(codecs.BOM_UTF8)
     file.write(f"{','.join(header)}\n".encode(errors="replace"))
-    # Readers skip a line with nothing on it, and `load` one with only separators.
-    write_lines(file, table, spellings, progress, blank=blank, empty_row='""')
-
-
-def write_lines(
-    file: BinaryIO,
-    table: Table,
-    spellings: Sequence[Spelling],
-    progress: Progress | None,
-    *,
-    blank: str,
-    empty_row: str = "",
-) -> None:
-    """Write a line for each row. One with only separators starts with `empty_row`."""
     separators = "," * (len(table.columns) - 1)
     for rows, repeats in table.blocks(progress):
         columns = zip(table.columns, spellings, strict=True)
         fields = [cells(column, rows, spell, blank) for column, spell in columns]
+        # Readers skip a line with nothing on it, and `load` one with only separators.
         lines = [
-            f"{empty_row}{line}\n" if line == separators else f"{line}\n"
+            f'""{line}\n' if line == separators else f"{line}\n"
             for line in map(",".join, zip(*fields, strict=True))
         ]
         _write_repeated(file, lines, repeats)
 
 
-def quoted(text: str) -> str:
+def _quoted(text: str) -> str:
     return '"' + text.replace('"', '""') + '"'
 
 
@@ -84,7 +69,7 @@ def _write_repeated(file: BinaryIO, lines: list[str], repeats: Counts) -> None:
 
 
 def _words(column: Column) -> dict[int, str]:
-    if column.domain.kind not in WORDS:
+    if column.domain.kind not in _WORDS:
         return {}
     return {key: column.domain.text(key) for key in set(column.keys[~column.missing].tolist())}
 
@@ -102,7 +87,7 @@ def _name(name: str, *, echoed: bool) -> str:
     # Excel from taking a file that starts with ID for SYLK.
     text = content(name)
     plain = text is not None and family(text) == "text" and not name.startswith("ID")
-    return _field(guard(name)) if plain and not echoed else quoted(guard(name))
+    return _field(guard(name)) if plain and not echoed else _quoted(guard(name))
 
 
 def _cell(column: Column, word: str) -> str:
@@ -112,4 +97,4 @@ def _cell(column: Column, word: str) -> str:
 
 
 def _field(text: str) -> str:
-    return quoted(text) if _NEEDS_QUOTES.search(text) else text
+    return _quoted(text) if _NEEDS_QUOTES.search(text) else text

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
+from dpsc_core.budget.folders import expanded
 from dpsc_core.errors import StorageError
 
 _DESCRIPTORS = Path("/proc/self/fd")
@@ -88,7 +89,7 @@ def write_with_record(
                         note.target.unlink()
 
 
-def free_name(path: Path, taken: Callable[[Path], bool] = os.path.lexists) -> Path:
+def free_name(path: Path, taken: Callable[[Path], bool]) -> Path:
     """Return the first of out-2.csv, out-3.csv, … that is not taken."""
     number = 2
     while taken(other := path.with_name(f"{path.stem}-{number}{path.suffix}")):
@@ -160,8 +161,7 @@ def _explained(path: PathLike) -> Iterator[None]:
 
 
 def _real(path: PathLike) -> Path:
-    # Unlike Path.expanduser, this leaves "~$book.xlsx" alone.
-    return Path(os.path.realpath(os.path.expanduser(path)))  # noqa: PTH111
+    return Path(os.path.realpath(expanded(path)))
 
 
 def _hidden_beside(target: Path) -> Path:
@@ -177,7 +177,7 @@ def _target(path: PathLike) -> Path:
     if name.endswith(("/", os.sep)) or target.is_dir():
         raise StorageError(f'"{path}" is a folder. Give a file name, such as out.csv.')
     with suppress(FileNotFoundError):
-        if not stat.S_ISREG(Path(os.path.expanduser(name)).stat().st_mode):  # noqa: PTH111
+        if not stat.S_ISREG(expanded(name).stat().st_mode):
             raise StorageError(f'"{path}" is a device or a pipe. Give the name of a plain file.')
         if not os.access(target, os.W_OK):
             raise StorageError(f'"{path}" is read-only. Choose another name for the output.')

@@ -12,31 +12,36 @@ from dpsc_core.data.domain import Domain
 from dpsc_core.data.keys import Counts, Keys
 from dpsc_core.data.numbers import DecimalDomain
 from dpsc_core.errors import InputError, unknown
+from dpsc_core.writing.parquet import GROUP_ROWS, arrow_table
 from dpsc_core.writing.spelling import fits_int64
 from dpsc_core.writing.table import Table, distinct_keys
 
 MAX_FRAME_CELLS = 2_000_000_000
 
+_LIBRARIES = ("pandas", "polars", "pyarrow")
 _EXACT_IN_A_FLOAT = 10**15
 _UNITS = {"date": "datetime64[D]", "datetime": "datetime64[us]", "duration": "timedelta64[us]"}
 
 
 def to_frame(table: Table, library: str | None = None) -> Any:
     """Build a frame of `library`: by default the first of pandas, Polars and Arrow installed."""
-    if library is not None and library not in _BUILDERS:
-        raise unknown("data frame library", library, _BUILDERS)
-    name = next((name for name in ([library] if library else _BUILDERS) if find_spec(name)), None)
-    if name is None:
-        wanted = library or "pandas"
-        raise InputError(f"A data frame needs {wanted}. Install it: pip install {wanted}")
+    if library is None:
+        library = next(filter(find_spec, _BUILDERS), "pyarrow")
+    elif library not in _LIBRARIES:
+        raise unknown("data frame library", library, _LIBRARIES)
+    elif not find_spec(library):
+        raise InputError(f"{library} is not installed. To install it: pip install {library}")
     if table.rows * len(table.columns) > MAX_FRAME_CELLS:
         raise InputError(
             f"{table.rows:,} rows are too many to hold in memory. Ask for fewer with rows=, or "
             "for counted cells with histogram=True."
         )
-    module, order = import_module(name), table.order()
-    series = {c.name: _BUILDERS[name](module, c, *_coded(c, order)) for c in table.columns}
-    return module.table(series) if name == "pyarrow" else module.DataFrame(series)
+    module, order = import_module(library), table.order()
+    if library == "pyarrow":
+        parts = range(0, max(len(order), 1), GROUP_ROWS)
+        return module.concat_tables(arrow_table(table, order[at : at + GROUP_ROWS]) for at in parts)
+    build = _BUILDERS[library]
+    return module.DataFrame({c.name: build(module, c, *_coded(c, order)) for c in table.columns})
 
 
 def _coded(column: Column, order: Counts) -> tuple[NDArray[Any], Counts]:
@@ -87,13 +92,4 @@ def _polars(polars: Any, column: Column, values: NDArray[Any], places: Counts) -
     return distinct.extend_constant(None, 1).gather(np.where(places < 0, len(values), places))
 
 
-def _arrow(arrow: Any, column: Column, values: NDArray[Any], places: Counts) -> Any:
-    kind = arrow.time64("us") if column.domain.kind == "time" else arrow.string()
-    distinct = arrow.array(values, kind if values.dtype == object else None)
-    indices = arrow.array(places.astype(np.int32), mask=places < 0)
-    if column.domain.kind == "category":
-        return arrow.DictionaryArray.from_arrays(indices, distinct, ordered=True)
-    return distinct.take(indices)
-
-
-_BUILDERS = {"pandas": _pandas, "polars": _polars, "pyarrow": _arrow}
+_BUILDERS = {"pandas": _pandas, "polars": _polars}

@@ -1,118 +1,81 @@
-"""Write Parquet, with a type for each column that follows from its domain."""
+"""Write Parquet, with a type for each column that follows from its domain.
 
-import secrets
-import shutil
-from collections.abc import Sequence
-from functools import partial
-from pathlib import Path
-from typing import BinaryIO
+Arrow writes it, because DuckDB would rename columns that differ only in case, and has no exact
+type for durations there.
+"""
+
+from collections.abc import Iterator
+from typing import Any, BinaryIO
+
+import numpy as np
 
 from dpsc_core.data.dataset import Column
 from dpsc_core.data.domain import Domain
-from dpsc_core.data.keys import Keys
+from dpsc_core.data.keys import Counts, Keys
 from dpsc_core.data.numbers import DecimalDomain
 from dpsc_core.errors import Progress
-from dpsc_core.reading.tables.engine import literal, no_room, open_engine
-from dpsc_core.writing.delimited import WORDS, quoted, write_lines
-from dpsc_core.writing.spelling import Spelling, fits_int64, spelling
-from dpsc_core.writing.table import Table
+from dpsc_core.writing.spelling import fits_int64
+from dpsc_core.writing.table import Table, distinct_keys
 
-_TYPES = {
-    "float": "DOUBLE",
-    "date": "DATE",
-    "datetime": "TIMESTAMP",
-    "time": "TIME",
-    "duration": "INTERVAL",
-}
 _MOST_DIGITS = 38
-"""Of a decimal that Parquet's readers take. Wider numbers are written as text."""
-_LONGEST_CELL = 20_000
-"""Bytes in a key of 65,536 bits, in decimal."""
-_GROUP_CELLS = 1 << 21
-"""In a row group, which DuckDB holds in memory for each thread."""
+"""Of a decimal that every reader of Parquet takes. Wider numbers are written as text."""
+_GROUP_CELLS = 1 << 22
+"""In a row group, which is held in memory."""
+GROUP_ROWS = 1 << 17
+"""So that a column of the widest text stays within Arrow's 2 GB for one array."""
 
 
 def write_parquet(file: BinaryIO, table: Table, progress: Progress | None = None) -> None:
-    """Have DuckDB convert plain lines, so that neither side holds the whole table."""
-    # DuckDB would rename one of two columns whose names differ only in case.
-    stem = f"c{secrets.token_hex(16)}"
-    stand_ins = [f"{stem}_{at:05}" for at in range(len(table.columns))]
-    kinds = [_type(column) for column in table.columns]
-    types = ", ".join(f"{name}: '{kind}'" for name, kind in zip(stand_ins, kinds, strict=True))
-    with open_engine(progress) as engine:
-        lines, made = engine.folder / "lines", engine.folder / "made"
-        try:
-            with lines.open("wb") as draft:
-                spellings = list(map(_spelling, table.columns, kinds))
-                write_lines(
-                    draft, table, spellings, lambda s, w: engine.report(s / 2, w), blank="NULL"
-                )
-        except OSError as error:
-            raise no_room(error) from None
-        engine.run(
-            f"COPY (SELECT * FROM read_csv({literal(lines.as_posix())}, columns = {{{types}}}, "
-            "auto_detect = false, header = false, delim = ',', quote = '\"', escape = '\"', "
-            "new_line = '\\n', nullstr = 'NULL', allow_quoted_nulls = false, "
-            f"max_line_size = {max(_LONGEST_CELL * len(kinds), 1 << 21)})) "
-            f"TO {literal(made.as_posix())} (FORMAT parquet, "
-            f"ROW_GROUP_SIZE {min(max(_GROUP_CELLS // len(kinds), 2048), 122_880)})",
-            "Writing",
-            1.0,
-        )
-        _rename(made, stand_ins, [column.name for column in table.columns])
-        with made.open("rb") as finished:
-            shutil.copyfileobj(finished, file)
+    """Write a row group at a time."""
+    from pyarrow.parquet import ParquetWriter
+
+    with ParquetWriter(file, arrow_table(table, np.zeros(0, np.int64)).schema) as writer:
+        for rows in _groups(table, progress):
+            writer.write_table(arrow_table(table, rows))
 
 
-def digits(domain: Domain) -> int | None:
-    """Return the precision of the decimal type that holds a domain of numbers, if any does."""
+def arrow_table(table: Table, rows: Counts) -> Any:
+    """Return the rows at some positions as an Arrow table."""
+    import pyarrow
+
+    arrays = [_array(pyarrow, column, rows) for column in table.columns]
+    return pyarrow.table(arrays, names=[column.name for column in table.columns])
+
+
+def _groups(table: Table, progress: Progress | None) -> Iterator[Counts]:
+    size, done = min(_GROUP_CELLS // len(table.columns), GROUP_ROWS), 0
+    for rows, repeats in table.deals():
+        ends = np.cumsum(repeats)
+        for start in range(0, int(ends[-1]) if len(ends) else 0, size):
+            if progress:
+                progress(done / table.rows, "Writing")
+            lines = np.arange(start, min(start + size, ends[-1]))
+            yield rows[np.searchsorted(ends, lines, side="right")]
+            done += len(lines)
+
+
+def _array(arrow: Any, column: Column, rows: Counts) -> Any:
+    domain, blank = column.domain, column.missing[rows]
+    if domain.kind == "category":
+        places = arrow.array(column.keys[rows].astype(np.int32), mask=blank)
+        return arrow.DictionaryArray.from_arrays(places, list(domain.categories), ordered=True)
+    keys, places = distinct_keys(column, rows)
+    return _values(arrow, domain, keys).take(arrow.array(places, mask=blank))
+
+
+def _values(arrow: Any, domain: Domain, keys: Keys) -> Any:
+    if domain.kind == "time":
+        return arrow.array(domain.ordinals(keys), arrow.time64("us"))
+    if domain.kind in ("float", "date", "datetime", "duration"):
+        return arrow.array(domain.values(keys))
     largest = max(abs(domain.origin), abs(domain.size - 1 - domain.origin))
+    if domain.kind == "text" or largest >= 10**_MOST_DIGITS:
+        return arrow.array([domain.text(key) for key in keys.tolist()], arrow.string())
     places = domain.places if isinstance(domain, DecimalDomain) else 0
-    return max(len(str(largest)), places + 1) if largest < 10**_MOST_DIGITS else None
-
-
-def _type(column: Column) -> str:
-    domain = column.domain
-    if domain.kind not in ("int", "decimal"):
-        return _TYPES.get(domain.kind, "VARCHAR")
-    places = domain.places if isinstance(domain, DecimalDomain) else 0
-    if not places and fits_int64(domain):
-        return "BIGINT"
-    if not places and domain.origin <= 0 and domain.size - domain.origin <= 1 << 64:
-        return "UBIGINT"
-    precision = digits(domain)
-    return "VARCHAR" if precision is None else f"DECIMAL({precision}, {places})"
-
-
-def _spelling(column: Column, kind: str) -> Spelling:
-    if kind == "INTERVAL":
-        return lambda keys: [f"{n} microseconds" for n in column.domain.ordinals(keys).tolist()]
-    return partial(_quoted, spelling(column)) if column.domain.kind in WORDS else spelling(column)
-
-
-def _quoted(spell: Spelling, keys: Keys) -> list[str]:
-    return list(map(quoted, spell(keys)))
-
-
-def _rename(path: Path, old: Sequence[str], new: Sequence[str]) -> None:
-    """Rename the columns in a Parquet file's footer, which ends with its length and a mark."""
-    with path.open("r+b") as file:
-        file.seek(-8, 2)
-        length, mark = int.from_bytes(file.read(4), "little"), file.read(4)
-        start = file.seek(-8 - length, 2)
-        footer = file.read(length)
-        for before, after in zip(old, new, strict=True):
-            footer = footer.replace(_thrift_string(before), _thrift_string(after))
-        file.seek(start)
-        file.write(footer + len(footer).to_bytes(4, "little") + mark)
-        file.truncate()
-
-
-def _thrift_string(text: str) -> bytes:
-    """Encode text as Thrift's compact protocol does: its length as a varint, then UTF-8."""
-    encoded = text.encode(errors="replace")
-    size, prefix = len(encoded), bytearray()
-    while size >= 0x80:
-        prefix.append(size & 0x7F | 0x80)
-        size >>= 7
-    return bytes([*prefix, size]) + encoded
+    decimal = arrow.decimal128(max(len(str(largest)), places + 1), places)
+    if not fits_int64(domain):
+        unsigned = domain.origin <= 0 and largest < 1 << 64
+        return arrow.array(domain.values(keys).tolist(), arrow.uint64() if unsigned else decimal)
+    ordinals = arrow.array(domain.ordinals(keys))
+    # A decimal is stored as a whole number of its last place, which is what an ordinal is.
+    return ordinals.cast(arrow.decimal128(_MOST_DIGITS, 0)).view(decimal) if places else ordinals

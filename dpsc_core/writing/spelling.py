@@ -1,12 +1,11 @@
 """Write many values of a column as text, plainly or in the format that its schema declares."""
 
-import re
 from collections.abc import Callable
-from datetime import UTC, date, datetime, time
 from functools import partial
 
 from dpsc_core.data.dataset import Column
 from dpsc_core.data.domain import Domain
+from dpsc_core.data.formats import spell
 from dpsc_core.data.keys import Keys
 from dpsc_core.data.numbers import DecimalDomain
 
@@ -15,34 +14,16 @@ Spelling = Callable[[Keys], list[str]]
 CLOCKS = ("date", "datetime", "time")
 SECOND = 1_000_000
 
-# Qt sets the process's locale, which strftime would follow; the reader knows English only.
-_MONTHS = (
-    *("January", "February", "March", "April", "May", "June"),
-    *("July", "August", "September", "October", "November", "December"),
-)
-_DAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
-_PORTABLE: dict[str, Callable[[datetime], str]] = {
-    "%Y": lambda moment: f"{moment.year:04}",  # not every C library pads it
-    "%B": lambda moment: _MONTHS[moment.month - 1],
-    "%b": lambda moment: _MONTHS[moment.month - 1][:3],
-    "%A": lambda moment: _DAYS[moment.weekday()],
-    "%a": lambda moment: _DAYS[moment.weekday()][:3],
-    "%p": lambda moment: "AM" if moment.hour < 12 else "PM",
-}
-
 
 def spelling(column: Column, declared: str | None = None) -> Spelling:
-    """Choose how a column is written. `declared` is a strftime pattern, or a decimal mark."""
+    """Choose how a column is written. `declared` is its entry in `Dataset.formats`."""
     domain = column.domain
+    if declared:
+        return lambda keys: [spell(domain, key, declared) for key in keys.tolist()]
     if domain.kind in CLOCKS:
-        if declared and "%" in declared:
-            return lambda keys: [_formatted(domain.value(key), declared) for key in keys.tolist()]
         # Readers that take a column's format from its first cell need all cells alike.
         return partial(_moments, domain, fractions=has_ticks_below(column, SECOND))
-    plain = partial(_plain, domain)
-    if declared == "," and domain.kind in ("float", "decimal"):
-        return lambda keys: [text.replace(".", ",") for text in plain(keys)]
-    return plain
+    return partial(_plain, domain)
 
 
 def has_ticks_below(column: Column, microseconds: int) -> bool:
@@ -79,14 +60,3 @@ def _moments(domain: Domain, keys: Keys, *, fractions: bool) -> list[str]:
     start, end = 11 * (domain.kind == "time"), 26 if fractions else 19
     texts = ordinals.view("datetime64[us]").astype(str).tolist()
     return [text[start:end].replace("T", " ") for text in texts]
-
-
-def _formatted(value: date | time, pattern: str) -> str:
-    if isinstance(value, time):
-        value = datetime.combine(date(1970, 1, 1), value)
-    moment = value if isinstance(value, datetime) else datetime.combine(value, time())
-
-    def settled(code: re.Match[str]) -> str:
-        return _PORTABLE[code[0]](moment) if code[0] in _PORTABLE else code[0]
-
-    return moment.replace(tzinfo=UTC).strftime(re.sub("%.", settled, pattern))

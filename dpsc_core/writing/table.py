@@ -34,7 +34,7 @@ class Table:
     def blocks(self, progress: Progress | None = None) -> Iterator[tuple[Counts, Counts]]:
         """Yield the positions of the next few distinct rows, and how often each repeats there."""
         size, done, total = max(1, _BLOCK_CELLS // len(self.columns)), 0, self.rows
-        for rows, repeats in self._deals():
+        for rows, repeats in self.deals():
             for start in range(0, len(rows), size):
                 if progress:
                     progress(done / total, "Writing")
@@ -43,9 +43,10 @@ class Table:
 
     def order(self) -> Counts:
         """Return the position of every row, in the order of writing."""
-        return np.concatenate([np.repeat(rows, repeats) for rows, repeats in self._deals()])
+        return np.concatenate([np.repeat(rows, repeats) for rows, repeats in self.deals()])
 
-    def _deals(self) -> Iterator[tuple[Counts, Counts]]:
+    def deals(self) -> Iterator[tuple[Counts, Counts]]:
+        """Do as `blocks` does, in as few parts as can be."""
         places = np.arange(len(self.counts))
         if not self.shuffled:
             yield places[self.counts > 0], self.counts[self.counts > 0]
