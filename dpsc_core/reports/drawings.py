@@ -1,28 +1,60 @@
-"""The report's pictures, as inline SVG."""
+"""The report's pictures, as inline SVG. Widths are percentages, so that text keeps its size."""
 
 from collections.abc import Sequence
 from html import escape
 
-import numpy as np
-
-from dpsc_core.data.dataset import Column, tally
-from dpsc_core.data.domain import Domain
-from dpsc_core.data.keys import Counts, Keys
 from dpsc_core.learners.concepts import Hypothesis, KPoint, Rectangle, Threshold
+from dpsc_core.reports.bars import Bar
+from dpsc_core.reports.markup import element, wrapped
 
-_WIDTH, _LEFT, _RIGHT = 720, 70, 700
-_BINS = 80
-_MOST_VALUES = 25
+_TOP, _BASE = 18, 128
+"""Of a histogram's bars, in pixels."""
+_LINE_LETTERS = 38
+"""Letters of an axis that fit across a phone."""
 
 
-def column_svg(column: Column, counts: Counts) -> str:
-    """Draw one column of sanitized rows: a bar for each value if they are few, else a histogram."""
-    keys, rows = tally(column, counts)
-    if not len(keys):
-        return "<p>No values were released.</p>"
-    if column.domain.kind == "text" or len(keys) <= _MOST_VALUES:
-        return _values(column.domain, keys, rows)
-    return _histogram(column.domain, keys, rows)
+def bar_rows(bars: Sequence[Bar], top: int, blank: Bar | None = None) -> str:
+    """Draw a table with a bar on each line. A bar of `top` rows is full."""
+    lines = [_bar_row(bar, top, "") for bar in bars]
+    return wrapped("table", [*lines, _bar_row(blank, top, "blank") if blank else ""], "bars")
+
+
+def reach(bars: Sequence[Bar]) -> int:
+    """Return the most rows that any of the bars, or its error bar, shows."""
+    return max([1, *(bar.interval.high if bar.interval else bar.rows for bar in bars)])
+
+
+def histogram_svg(bins: Sequence[Bar], edges: Sequence[str], name: str) -> str:
+    """Draw bins side by side, with a mark at some of their starts."""
+    top, width = reach(bins), 100 / len(bins)
+
+    def level(rows: int) -> float:
+        return _BASE - (_BASE - _TOP) * rows / top
+
+    parts = [_line(0, _TOP, 100, _TOP, "axis"), _text(0, _TOP - 5, f"{top:,} rows", "start")]
+    for at, bar in enumerate(bins):
+        shapes = [_rect((at + 0.05) * width, level(bar.rows), 0.9 * width, _BASE - level(bar.rows))]
+        if bar.interval:
+            middle = (at + 0.5) * width
+            shapes.append(_line(middle, level(bar.interval.low), middle, level(bar.interval.high)))
+        parts.append(wrapped("g", [element("title", f"{bar.name}: {counted(bar)}"), *shapes]))
+    parts.append(_line(0, _BASE, 100, _BASE, "axis"))
+    room = (max(map(len, edges)) + 2) / _LINE_LETTERS
+    every = next(n for n in (1, 2, 5, 10, 20, 100) if n >= min(room * len(bins), 100))
+    for at in range(0, len(bins), every):
+        if not at or at / len(bins) + room <= 1.05:
+            parts.append(_line(at * width, _BASE, at * width, _BASE + 5))
+            parts.append(_text(at * width, _BASE + 17, edges[at], "start"))
+    return _svg(_BASE + 22, parts, f"Histogram of {name}")
+
+
+def counted(bar: Bar) -> str:
+    """Say a bar's rows, and its interval."""
+    return f"{bar.rows:,} rows" + (f" ({span(bar)})" if bar.interval else "")
+
+
+def span(bar: Bar) -> str:
+    return f"{bar.interval.low:,} to {bar.interval.high:,}" if bar.interval else ""
 
 
 def rule_svg(rule: Hypothesis, names: Sequence[str]) -> str:
@@ -30,7 +62,7 @@ def rule_svg(rule: Hypothesis, names: Sequence[str]) -> str:
     parts = []
     for at, (name, domain) in enumerate(zip(names, rule.domains, strict=True)):
         y = 64 * at + 28
-        parts += [_text(20, y - 12, name, "start"), _line(20, y + 5, _RIGHT, y + 5)]
+        parts += [_text(0, y - 8, name, "start"), _line(0, y + 5, 100, y + 5)]
         for start, end, marks in _stretches(rule, at):
             parts.append(_rect(start, y, end - start, 10))
             parts += [_text(x, y + 26, _short(domain.show(key)), "middle") for x, key in marks]
@@ -39,59 +71,27 @@ def rule_svg(rule: Hypothesis, names: Sequence[str]) -> str:
 
 def _stretches(rule: Hypothesis, at: int) -> list[tuple[float, float, list[tuple[float, int]]]]:
     if isinstance(rule, Threshold):
-        start, end = (360, _RIGHT) if rule.positive == "above" else (20, 360)
-        return [(start, end, [(360, rule.key)])]
+        start, end = (50, 100) if rule.positive == "above" else (0, 50)
+        return [(start, end, [(50, rule.key)])]
     if isinstance(rule, Rectangle):
         low, high = rule.low_keys[at], rule.high_keys[at]
-        marks = [(220.0, low)] * (low > 0) + [(500.0, high)] * (high < rule.domains[at].size - 1)
-        return [(220 if low else 20, 500 if (500, high) in marks else _RIGHT, marks)]
+        marks = [(25.0, low)] * (low > 0) + [(75.0, high)] * (high < rule.domains[at].size - 1)
+        return [(25 if low else 0, 75 if (75, high) in marks else 100, marks)]
     keys = rule.keys[:6] if isinstance(rule, KPoint) else ()
-    places = [20 + 680 * (rank + 0.5) / len(keys) for rank in range(len(keys))]
-    return [(x - 5, x + 5, [(x, key)]) for x, key in zip(places, keys, strict=True)]
+    places = [100 * (rank + 0.5) / len(keys) for rank in range(len(keys))]
+    return [(x - 1, x + 1, [(x, key)]) for x, key in zip(places, keys, strict=True)]
 
 
-def _values(domain: Domain, keys: Keys, rows: Counts) -> str:
-    largest = np.argsort(-rows, kind="stable")[:_MOST_VALUES]
-    parts = []
-    for rank, at in enumerate((largest if domain.kind == "text" else np.sort(largest)).tolist()):
-        y, length = 20 * rank, 400 * int(rows[at]) / int(rows.max())
-        parts += [
-            _text(200, y + 14, _short(domain.show(int(keys[at]))), "end"),
-            _rect(208, y + 3, length, 14),
-            _text(214 + length, y + 14, f"{rows[at]:,}", "start"),
-        ]
-    if len(keys) > _MOST_VALUES:
-        said = f"The {_MOST_VALUES} most frequent of {len(keys):,} values"
-        parts.append(_text(208, 20 * _MOST_VALUES + 14, said, "start"))
-    return _svg(20 * len(largest) + 20, parts, "Sanitized rows for each value")
-
-
-def _histogram(domain: Domain, keys: Keys, rows: Counts) -> str:
-    """Leave out the farthest thousandth at each end, which may lie anywhere in the domain."""
-    through = np.cumsum(rows)
-    first, last = np.searchsorted(through, [0.001 * through[-1], 0.999 * through[-1]]).tolist()
-    keys, rows = keys[first : last + 1], rows[first : last + 1]
-    low, high = int(keys[0]), int(keys[-1])
-    if domain.kind == "float":
-        offsets = domain.offsets(keys, low)
-        bins = np.minimum(offsets / (offsets[-1] or 1) * _BINS, _BINS - 1).astype(np.int64)
-    else:
-        width = (high - low) // _BINS + 1
-        bins = ((keys - keys[0]) // width).astype(np.int64)
-    heights = np.bincount(bins, rows)
-    step, top = (_RIGHT - _LEFT) / len(heights), float(heights.max())
-    parts = [
-        _rect(_LEFT + at * step, 190 - 180 * height / top, step * 0.9, 180 * height / top)
-        for at, height in enumerate(heights.tolist())
-    ]
-    parts += [
-        _line(_LEFT, 190, _RIGHT, 190),
-        _text(_LEFT - 6, 18, f"{top:,.0f}", "end"),
-        _text(_LEFT - 6, 190, "0", "end"),
-        _text(_LEFT, 208, _short(domain.show(low)), "start"),
-        _text(_RIGHT, 208, _short(domain.show(high)), "end"),
-    ]
-    return _svg(216, parts, "Histogram of the sanitized rows")
+def _bar_row(bar: Bar, top: int, kind: str) -> str:
+    shapes, figures = [_rect(0, 1, 100 * bar.rows / top, 12)], f"{bar.rows:,}"
+    if bar.interval:
+        low, high = (100 * end / top for end in bar.interval[1:])
+        shapes += [_line(low, 7, high, 7), _line(low, 4, low, 10), _line(high, 4, high, 10)]
+        margin = max(bar.interval.high - bar.rows, bar.rows - bar.interval.low)
+        figures += f"<small> ±{margin:,}</small>"
+    picture = _svg(14, [element("title", counted(bar)), *shapes], counted(bar))
+    cells = f"<th>{escape(bar.name)}</th><td>{picture}</td><td>{figures}</td>"
+    return wrapped("tr", [cells], kind)
 
 
 def _short(text: str) -> str:
@@ -99,17 +99,17 @@ def _short(text: str) -> str:
 
 
 def _svg(height: int, parts: list[str], title: str) -> str:
-    head = f'<svg viewBox="0 0 {_WIDTH} {height}" role="img" aria-label="{title}">'
-    return f"{head}{''.join(parts)}</svg>"
+    return f'<svg height="{height}" role="img" aria-label="{escape(title)}">{"".join(parts)}</svg>'
 
 
 def _rect(x: float, y: float, width: float, height: float) -> str:
-    return f'<rect x="{x:.1f}" y="{y:.1f}" width="{width:.1f}" height="{height:.1f}"/>'
+    return f'<rect x="{x:.1f}%" y="{y:.1f}" width="{width:.1f}%" height="{height:.1f}"/>'
 
 
-def _line(x1: float, y1: float, x2: float, y2: float) -> str:
-    return f'<line x1="{x1}" y1="{y1}" x2="{x2}" y2="{y2}"/>'
+def _line(x1: float, y1: float, x2: float, y2: float, kind: str = "") -> str:
+    named = f' class="{kind}"' if kind else ""
+    return f'<line{named} x1="{x1:.1f}%" y1="{y1:.1f}" x2="{x2:.1f}%" y2="{y2:.1f}"/>'
 
 
 def _text(x: float, y: float, text: str, anchor: str) -> str:
-    return f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}">{escape(text)}</text>'
+    return f'<text x="{x:.1f}%" y="{y:.0f}" text-anchor="{anchor}">{escape(text)}</text>'

@@ -1,75 +1,173 @@
 """A result as one HTML page that needs no other file. It is given no data, so it leaks none."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from html import escape
 
 from dpsc_core.data.domain import Domain
 from dpsc_core.learners.result import Result
 from dpsc_core.mechanisms.trace import Step
 from dpsc_core.releases.release import Release
-from dpsc_core.reports.drawings import column_svg, rule_svg
+from dpsc_core.reports import account
+from dpsc_core.reports.cards import column_cards
+from dpsc_core.reports.drawings import rule_svg
+from dpsc_core.reports.markup import (
+    STYLE,
+    bullets,
+    element,
+    folded,
+    paragraphs,
+    percent,
+    table,
+    wrapped,
+)
 from dpsc_core.version import __version__
 
 _MOST_CELLS = 300
 _MOST_STEPS = 300
-_STYLE = """
-:root { color-scheme: light dark; --ink: #1c2430; --faint: #5d6878; --line: #d8dde5;
-  --accent: #0b6bb5; --card: #f2f5f9; --paper: #fff }
-@media (prefers-color-scheme: dark) { :root { --ink: #e4e8ee; --faint: #9aa5b4;
-  --line: #39414d; --accent: #56b4e9; --card: #242a33; --paper: #191d24 } }
-body { font: 15px/1.5 system-ui, sans-serif; color: var(--ink); background: var(--paper);
-  max-width: 46rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere }
-h1 { font-size: 1.5rem } h2 { font-size: 1.1rem; margin-top: 2rem }
-.guarantee { background: var(--card); border-left: 4px solid var(--accent); padding: .6rem 1rem }
-table { border-collapse: collapse; width: 100% }
-th, td { text-align: left; padding: .25rem .6rem; border-bottom: 1px solid var(--line) }
-svg { width: 100%; height: auto } svg text { fill: var(--faint); font-size: 12px }
-svg rect { fill: var(--accent) } svg line { stroke: var(--faint) }
-pre { white-space: pre-wrap; background: var(--card); padding: .6rem 1rem }
-small, footer { color: var(--faint) } footer { margin-top: 2rem }
-"""
+_MOST_NAMED = 3
+"""Columns in a title."""
+_MOST_OPEN = 30
+"""Links, or lines of a table, that are shown without a click."""
 
 
 def report_html(outcome: Result | Release) -> str:
-    """Return a self-contained page of a run's released values and public facts."""
-    if isinstance(outcome, Release):
-        title, body = f"Sanitized {', '.join(outcome.names)}", _release(outcome)
-    else:
-        title, body = outcome.hypothesis.describe(outcome.names), _rule(outcome)
-    if outcome.declined:
-        title, body = "The mechanism declined to answer", []
-    notes = "".join(f"<li>{escape(note)}</li>" for note in outcome.notes)
+    """Return a self-contained page for a result's readers: released values and public facts."""
+    title = _title(outcome)
+    promise = [wrapped("p", [element("strong", outcome.guarantee)])]
     parts = [
         '<!DOCTYPE html><html lang="en"><head><meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         '<meta http-equiv="Content-Security-Policy" '
         "content=\"default-src 'none'; style-src 'unsafe-inline'\">",
-        f"<title>{escape(title)}</title><style>{_STYLE}</style></head><body>",
-        f'<h1>{escape(title)}</h1><p class="guarantee">{escape(outcome.guarantee)}</p>',
-        f"<ul>{notes}</ul>" if notes else "",
-        *body,
-        "<h2>The run</h2>",
-        _table(("Fact", "Value"), _facts(outcome)),
-        "<h2>Steps</h2>",
-        _steps(list(outcome.trace.walk())),
+        f"<title>{escape(title)}</title><style>{STYLE}</style></head><body>",
+        element("h1", title),
+        element("p", account.introduction(outcome)),
+        wrapped("div", [paragraphs(account.cautions(outcome))], "caution"),
+        wrapped("div", [*promise, paragraphs(account.promise(outcome))], "guarantee"),
+        *_findings(outcome),
+        *_technical(outcome),
         f"<footer>Made by DPSC Explorer {__version__}, from released values and public facts "
         "only.</footer></body></html>\n",
     ]
-    return "\n".join(parts)
+    return "\n".join(filter(None, parts))
 
 
-def _rule(result: Result) -> list[str]:
-    rule = json.dumps(result.hypothesis.to_dict(), ensure_ascii=False)
-    return [rule_svg(result.hypothesis, result.names), f"<pre>{escape(rule)}</pre>"]
+def _title(outcome: Result | Release) -> str:
+    if outcome.declined:
+        return "The mechanism declined to answer"
+    if isinstance(outcome, Result):
+        return outcome.hypothesis.describe(outcome.names)
+    names = _columns(outcome)
+    if len(names) <= _MOST_NAMED:
+        return f"Sanitized {', '.join(names)}"
+    return f"A sanitized table of {len(names):,} columns"
 
 
-def _release(release: Release) -> list[str]:
-    table, cells = release.to_dataset(), release.cells
-    parts = []
-    for column in table.columns:
-        parts += [f"<h2>{escape(column.name)}</h2>", column_svg(column, table.counts)]
-    label = release.label if table.labels is not None else None
+def _columns(release: Release) -> list[str]:
+    return [*release.names, *([release.label.name] if release.label else [])]
+
+
+def _findings(outcome: Result | Release) -> list[str]:
+    if outcome.declined:
+        return []
+    if isinstance(outcome, Result):
+        return [
+            element("h2", "The rule"),
+            rule_svg(outcome.hypothesis, outcome.names),
+            element("p", "The rule is positive along the bars. The picture is not to scale."),
+            element("h2", "Before you use it"),
+            bullets(account.RULE_LIMITS),
+        ]
+    return [
+        *_uses(outcome),
+        *_links(outcome),
+        *_blanks(outcome),
+        element("h2", "The columns" if len(_columns(outcome)) > 1 else "The column"),
+        element(
+            "p",
+            "Bars count the released rows. The line on each, and the figure after ±, mark a 95% "
+            "interval for the same count in the original table.",
+        ),
+        column_cards(outcome),
+    ]
+
+
+def _uses(release: Release) -> list[str]:
+    blank = [column.name for column in release.to_dataset().columns if column.missing.all()]
+    names, linked = _columns(release), {name for link in release.links for name in link}
+    by_links = release.method == "marginals" and len(names) > 1
+    alone = [name for name in names if by_links and name not in linked and name not in blank]
+    lists = zip(
+        ("Use it for", "Do not use it for"), account.uses(release, blank, alone), strict=True
+    )
+    sides = (wrapped("div", [element("h2", head), bullets(items)]) for head, items in lists)
+    return [wrapped("div", sides, "grid")]
+
+
+def _links(release: Release) -> list[str]:
+    if not release.links:
+        return []
+    place = {name: at for at, name in enumerate(_columns(release))}
+    ordered = sorted({tuple(sorted(map(place.__getitem__, link))) for link in release.links})
+    names = list(place)
+    chips = bullets((" × ".join(names[at] for at in link) for link in ordered), "links")
+    return [
+        element("h2", "Columns measured together"),
+        element("p", "Each of these groups was counted jointly, and the rows follow those counts."),
+        chips if len(ordered) <= _MOST_OPEN else folded(f"{len(ordered):,} groups", chips),
+    ]
+
+
+def _blanks(release: Release) -> list[str]:
+    rows, facts = release.to_dataset(), release.to_dict()["columns"]
+    blank = {c.name: int(rows.counts[c.missing].sum()) / rows.rows for c in rows.columns}
+    withheld = {name: share for name in blank if (share := facts[name]["unreleased_share"])}
+    named = [name for name in blank if blank[name] or name in withheld]
+    if not named:
+        return []
+    named.sort(key=lambda name: (-withheld.get(name, 0), -blank[name]))
+    lines = [(name, percent(blank[name]), percent(withheld.get(name, 0))) for name in named]
+    header = ("Column", "Blank cells", "Withheld values")
+    more = lines[_MOST_OPEN:]
+    return [
+        element("h2", "What was left blank"),
+        element("p", account.blanks(withheld)),
+        table(header, lines[:_MOST_OPEN]),
+        folded(f"{len(more):,} more columns", table(header, more)) if more else "",
+    ]
+
+
+def _technical(outcome: Result | Release) -> list[str]:
+    domains = zip(outcome.names, (domain.spec for domain in outcome.domains), strict=True)
+    parts = [
+        element("h2", "Technical notes"),
+        table(("Fact", "Value"), _facts(outcome)),
+        bullets(outcome.notes),
+        folded("Domains", table(("Column", "Domain"), domains)),
+        folded("Guessed from the cells", bullets(outcome.guessed)),
+    ]
+    if isinstance(outcome, Result) and not outcome.declined:
+        rule = json.dumps(outcome.hypothesis.to_dict(), ensure_ascii=False)
+        parts.append(folded("The rule as JSON", element("pre", rule)))
+    elif isinstance(outcome, Release) and not outcome.declined and outcome.method != "marginals":
+        parts.append(folded("Released counts", _cells(outcome)))
+    return [*parts, folded("Steps", _steps(list(outcome.trace.walk())))]
+
+
+def _facts(outcome: Result | Release) -> list[tuple[str, str]]:
+    facts = [
+        ("Method", f"{outcome.task} by {outcome.method}"),
+        ("Budget spent", str(outcome.spent)),
+        ("Rows", f"{outcome.rows:,}"),
+    ]
+    if outcome.label:
+        facts.append(("Label", f"{outcome.label.name} is {outcome.label.positive}"))
+    return facts + [(name, str(value)) for name, value in outcome.parameters.items()]
+
+
+def _cells(release: Release) -> str:
+    cells, label = release.cells, release.label
     words = {1: label.positive, 0: label.negative} if label else {}
     rows = (
         [
@@ -79,30 +177,14 @@ def _release(release: Release) -> list[str]:
         ]
         for cell in cells[:_MOST_CELLS]
     )
-    header = [*release.names, *([label.name] if label else []), "Rows, with noise"]
-    parts += ["<h2>Released counts</h2>", _table(header, rows)]
-    if len(cells) > _MOST_CELLS:
-        parts.append(f"<p><small>The first {_MOST_CELLS} of {len(cells):,} cells.</small></p>")
-    return parts
+    cut = [f"The first {_MOST_CELLS} of {len(cells):,} cells."] * (len(cells) > _MOST_CELLS)
+    return table([*_columns(release), "Rows, with noise"], rows) + paragraphs(cut)
 
 
 def _range(domain: Domain, low: int | None, high: int | None) -> str:
     if low is None or high is None:
         return "(blank)"
     return domain.show(low) if low == high else f"{domain.show(low)} to {domain.show(high)}"
-
-
-def _facts(outcome: Result | Release) -> list[tuple[str, str]]:
-    facts = [
-        ("Method", f"{outcome.task} by {outcome.method}"),
-        ("Budget spent", str(outcome.spent)),
-        ("Rows", f"{outcome.rows:,}"),
-    ]
-    for name, domain in zip(outcome.names, outcome.domains, strict=True):
-        facts.append((f"Domain of {name}", domain.spec))
-    if outcome.label:
-        facts.append(("Label", f"{outcome.label.name} is {outcome.label.positive}"))
-    return facts + [(name, str(value)) for name, value in outcome.parameters.items()]
 
 
 def _steps(steps: Sequence[Step]) -> str:
@@ -113,11 +195,4 @@ def _steps(steps: Sequence[Step]) -> str:
             f"<li><strong>{escape(step.title)}.</strong> {escape(step.sentence)}{cost}</li>"
         )
     more = len(steps) - _MOST_STEPS
-    return f"<ol>{''.join(items)}</ol>" + (f"<p>And {more:,} more.</p>" if more > 0 else "")
-
-
-def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    def line(tag: str, cells: Sequence[str]) -> str:
-        return f"<tr>{''.join(f'<{tag}>{escape(cell)}</{tag}>' for cell in cells)}</tr>"
-
-    return "\n".join(["<table>", line("th", header), *(line("td", r) for r in rows), "</table>"])
+    return wrapped("ol", items) + paragraphs([f"And {more:,} more."] * (more > 0))
