@@ -1,16 +1,15 @@
 """The `dpsc` command. Results go to standard output; notices and progress to standard error."""
 
-import io
 import os
 import signal
-import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import click
 
-from dpsc_core.cli import analysis, inspection, ledger, releases
-from dpsc_core.cli.console import BAD_INPUT, INTERRUPTED, OVER_BUDGET, tell
-from dpsc_core.errors import BudgetExceeded, DpscError
+from dpsc_core.cli import analysis, comparison, inspection, ledger, releases
+from dpsc_core.cli.console import BAD_INPUT, INTERRUPTED, OVER_BUDGET, spell_out_symbols, tell
+from dpsc_core.errors import BudgetExceeded, Cancelled, DpscError
 from dpsc_core.version import __version__
 
 
@@ -23,24 +22,32 @@ def dpsc() -> None:
     """
 
 
-for _command in (inspection.inspect, *releases.COMMANDS, ledger.budget, *analysis.COMMANDS):
+for _command in (
+    inspection.inspect,
+    *releases.COMMANDS,
+    comparison.compare,
+    ledger.budget,
+    *analysis.COMMANDS,
+):
     dpsc.add_command(_command)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # not every console can show ε
-            stream.reconfigure(errors="backslashreplace")
-    # Unwinding, as for Ctrl-C, removes temporary copies of the data.
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    spell_out_symbols()
     try:
-        return int(dpsc.main(arguments, "dpsc", standalone_mode=False) or 0)
+        with _unwinding():
+            # Left to itself, click on Windows would take data[1].csv for data1.csv.
+            status = dpsc.main(arguments, "dpsc", standalone_mode=False, windows_expand_args=False)
+        return int(status or 0)
     except click.ClickException as error:
         error.show()
         return BAD_INPUT
     except (click.Abort, KeyboardInterrupt):
         tell("Interrupted. No partial file was left; a charge already made stays made.")
+        return INTERRUPTED
+    except Cancelled as error:
+        tell(str(error))
         return INTERRUPTED
     except DpscError as error:
         tell(f"Error: {error}")
@@ -56,5 +63,23 @@ def main(arguments: Sequence[str] | None = None) -> int:
             raise
         tell(f"Error: a fault in dpsc ({error!r}). Set DPSC_DEBUG=1 for details to report.")
         return 1
+
+
+@contextmanager
+def _unwinding() -> Iterator[None]:
+    """Treat a request to end as Ctrl-C, whose unwinding removes temporary copies of the data."""
+    known = (getattr(signal, name, None) for name in ("SIGTERM", "SIGHUP", "SIGBREAK"))
+    # What nohup ignores stays ignored.
+    caught = [number for number in known if number and signal.getsignal(number) != signal.SIG_IGN]
+
+    def unwind(*_: object) -> None:
+        for number in caught:  # a closing terminal and its shell each send one
+            signal.signal(number, signal.SIG_IGN)
+        raise KeyboardInterrupt
+
+    previous = {number: signal.signal(number, unwind) for number in caught}
+    try:
+        yield
     finally:
-        signal.signal(signal.SIGTERM, previous)
+        for number, handler in previous.items():
+            signal.signal(number, handler)

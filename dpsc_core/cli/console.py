@@ -1,8 +1,11 @@
 """What the commands print."""
 
+import codecs
+import io
 import json
+import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import click
 
@@ -10,11 +13,40 @@ from dpsc_core.errors import Progress
 
 BAD_INPUT, OVER_BUDGET, DECLINED, VIOLATED, INTERRUPTED = 2, 3, 4, 5, 130
 
+_GREEK = ("alpha", "beta", "gamma", "delta", "epsilon", "lambda", "pi", "rho", "sigma", "Omega")
+_SPELLED = {
+    **dict(zip("αβγδελπρσΩ", _GREEK, strict=True)),
+    **dict(zip("≤≥≠→…±", ("<=", ">=", "!=", "->", "...", "+/-"), strict=True)),
+    **dict(zip("−–—×·≈’′“”⁰¹²³⁴⁵⁶⁷⁸⁹", "---x*~''\"\"0123456789", strict=True)),
+    "⁻": "^-",
+    "√": "sqrt ",
+    "⊥": "no answer",
+}
+
+
+def spell_out_symbols() -> None:
+    """Have a stream that lacks ε, as a pipe on Windows does, show "epsilon"."""
+    codecs.register_error("dpsc", _spelled)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="dpsc")
+
+
+def _spelled(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    letters = error.object[error.start : error.end]
+    # Beside any other letter they are part of a word from the data, which must stay recoverable.
+    if all(letter in _SPELLED for letter in letters):
+        between = " " if letters.isalpha() else ""
+        return between.join(map(_SPELLED.__getitem__, letters)), error.end
+    return codecs.backslashreplace_errors(error)
+
 
 def tell(*notices: str) -> None:
     """Say something to the person at the keyboard, and never into a redirected result."""
     for notice in notices:
-        click.echo(notice, err=True)
+        with suppress(OSError):  # the terminal has gone, and there may still be files to save
+            click.echo(notice, err=True)
 
 
 def print_json(value: object) -> None:

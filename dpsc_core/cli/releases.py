@@ -1,38 +1,54 @@
-"""`dpsc learn` and `dpsc sanitize`."""
+"""`dpsc learn`, `dpsc sanitize` and `dpsc export`."""
 
 import json
-import os
-from pathlib import Path
+import warnings
 from typing import Any
 
 import click
 
 from dpsc_core.budget.budget import run_budget
+from dpsc_core.budget.folders import expanded
 from dpsc_core.budget.ledger import Ledger
 from dpsc_core.catalog import CATALOG, find_method, methods
+from dpsc_core.cli import spending
 from dpsc_core.cli.console import DECLINED, print_json, progress_bar, tell
-from dpsc_core.cli.options import LOADING, run_flags
+from dpsc_core.cli.options import LOADING, flags, run_flags
+from dpsc_core.cli.outputs import Outputs, output_flags, report_flag
 from dpsc_core.data.dataset import Dataset
+from dpsc_core.data.flags import flag
 from dpsc_core.errors import InputError
-from dpsc_core.mechanisms.outcome import Outcome
-from dpsc_core.parameters import read_whole
+from dpsc_core.learners.result import Result
 from dpsc_core.reading.load import load
-from dpsc_core.releases.export import record_path
+from dpsc_core.releases.release import Release
+from dpsc_core.reports.snapshot import restore
 from dpsc_core.runs import start
 from dpsc_core.runs.preview import preview
-from dpsc_core.writing.files import check_writable
-from dpsc_core.writing.formats import check_exportable
+
+_PATHS = ("output", "report", "ledger")
+_INPUTS = ("ledger", "schema", "candidates", "unlabelled")
+_NOT_OPTIONS = (*LOADING, "seed", "ledger", "as_json", "dry_run", "yes")
+
+_spending_flags = flags(
+    click.option(
+        "--dry-run", is_flag=True, help="Show the cost and the forecast. Charge and write nothing."
+    ),
+    click.option("--yes", is_flag=True, help="Spend without asking about a doubtful run."),
+)
 
 
 @click.command()
 @click.argument("concept", type=click.Choice(start.CONCEPTS))
 @click.argument("file")
+@report_flag
+@_spending_flags
 @run_flags(method for method in CATALOG if method.task != "sanitize")
-def learn(concept: str, file: str, as_json: bool, **given: Any) -> int:
+def learn(concept: str, file: str, **given: Any) -> int:
     """Learn a rule that predicts a label in FILE."""
     if given["label"] is None:
         raise InputError("Learning needs labels: give --label and --positive.")
-    data = _load(concept, file, given)
+    given = _with_home(given)
+    outputs = Outputs(report=given.pop("report"))
+    data = _load(concept, file, outputs, given)
     if given["unlabelled"] is not None:
         domains = dict(zip(data.names, data.domains, strict=True))
         settled = {name: given[name] for name in ("decimal", "date_order")}
@@ -41,54 +57,69 @@ def learn(concept: str, file: str, as_json: bool, **given: Any) -> int:
         )
         tell(*(f"Unlabelled file: {notice}" for notice in given["unlabelled"].notices))
     if given["candidates"] is not None:
-        given["candidates"] = _read_json(given["candidates"])
-    options, ledger = _prepare(data, concept, given)
-    with progress_bar() as progress:
-        result = start.learn(
-            data, concept, ledger=ledger, seed=given["seed"], progress=progress, **options
-        )
-    rule = result.hypothesis.describe(result.names)
-    return _report(result, f"{rule}\n{result.method}: {result.guarantee}", ledger, as_json)
+        given["candidates"] = _read_json(given["candidates"], "list of rules", parse_float=str)
+    return _run(data, concept, outputs, given)
 
 
 @click.command()
 @click.argument("file")
-@click.option("--output", required=True, metavar="OUT.csv", help="Also writes OUT.csv.json.")
-@click.option("--histogram", is_flag=True, help="Write counted cells, not a line for each row.")
-@click.option("--rows", metavar="N", help="Write this many rows. Default: as many as FILE has.")
+@output_flags
+@click.option(
+    "--rare", metavar="TEXT", help="Write this for text too rare to release, not a blank."
+)
+@_spending_flags
 @run_flags(methods("sanitize"))
-def sanitize(
-    file: str, output: str, histogram: bool, rows: str | None, as_json: bool, **given: Any
-) -> int:
-    """Write a sanitized copy of some columns of FILE."""
-    if histogram and rows:
-        raise InputError("--rows does not apply to --histogram. Leave out one of them.")
-    size = None if rows is None else read_whole("--rows", rows, 1, 10**15)
-    outputs = (Path(output), record_path(Path(output)))
-    for target in outputs:
-        check_writable(target, never=(file, given["ledger"]))
-    data = _load("sanitize", file, given)
-    if not histogram:
-        check_exportable(size or data.rows)
-    options, ledger = _prepare(data, "sanitize", given | {"keep_label": data.label is not None})
-    for target in outputs:
-        check_writable(target, never=[ledger.path] if ledger else [])
-    with progress_bar() as progress:
-        release = start.sanitize(
-            data, ledger=ledger, seed=given["seed"], progress=progress, **options
-        )
-    if not release.declined:
-        release.to_csv(output, histogram=histogram, rows=size)
-    what = f"{len(release.cells):,} cells" if histogram else f"{size or release.rows:,} rows"
-    summary = f"Wrote {what} to {output}, and their record to {outputs[1]}."
-    return _report(release, f"{summary}\n{release.method}: {release.guarantee}", ledger, as_json)
+def sanitize(file: str, **given: Any) -> int:
+    """Write a sanitized copy of FILE, or of some of its columns."""
+    if given["output"] is None and not given["dry_run"]:
+        raise click.UsageError("Missing option '--output'. Only --dry-run needs none.")
+    given = _with_home(given)
+    outputs = _outputs(given)
+    data = _load("sanitize", file, outputs, given)
+    status = _run(data, "sanitize", outputs, given | {"keep_label": data.label is not None})
+    if not (status or given["dry_run"] or outputs.histogram) and file != "-" and outputs.table:
+        command = flag(flag("dpsc compare", file), outputs.table)
+        tell(f"To see how close it is, read the file the same way in: {command}")
+    return status
 
 
-def _load(task: str, file: str, given: dict[str, Any]) -> Dataset:
+@click.command()
+@click.argument("kept", metavar="KEPT.json")
+@output_flags
+def export(kept: str, **given: Any) -> None:
+    """Write a result that was kept when its output failed. Nothing is charged.
+
+    KEPT.json is any snapshot, as `dpsc.snapshot` makes it.
+    """
+    outputs = _outputs(_with_home(given))
+    if outputs.table is None and outputs.report is None:
+        raise click.UsageError("Give --output, --report or both.")
+    saved = _read_json(kept, "snapshot")
+    if not isinstance(saved, dict) or "trace" not in saved:
+        raise InputError(f'"{kept}" is not a kept result. A release record holds no rows to write.')
+    outcome = restore(saved)
+    if outputs.table is not None and (outcome.declined or not isinstance(outcome, Release)):
+        raise InputError(f'"{kept}" holds no table. Ask for --report alone.')
+    outputs.check([kept], outcome.rows)
+    click.echo("\n".join(outputs.write(outcome)))
+
+
+def _with_home(given: dict[str, Any]) -> dict[str, Any]:
+    """Expand ~, which cmd.exe never does, and no shell does after --output=."""
+    homely = (name for name in _PATHS if (given.get(name) or "").startswith("~"))
+    return given | {name: str(expanded(given[name])) for name in homely}
+
+
+def _outputs(given: dict[str, Any]) -> Outputs:
+    return Outputs.of(*(given.pop(name) for name in ("output", "report", "histogram", "rows")))
+
+
+def _load(task: str, file: str, outputs: Outputs, given: dict[str, Any]) -> Dataset:
     """Check what can be checked at once, then read the file."""
     run_budget(given["epsilon"], given["delta"] or 0)
     if given["method"] is not None:
         find_method(task, given["method"])
+    outputs.check([file, *map(given.get, _INPUTS)])
     with progress_bar() as progress:
         options = {name: given[name] for name in (*LOADING, "seed")}
         data = load(file, progress=progress, **options)
@@ -96,36 +127,55 @@ def _load(task: str, file: str, given: dict[str, Any]) -> Dataset:
     return data
 
 
-def _prepare(
-    data: Dataset, task: str, given: dict[str, Any]
-) -> tuple[dict[str, Any], Ledger | None]:
-    """Return the run's options and its ledger. A run that is refused opens none."""
-    options = {k: v for k, v in given.items() if k not in (*LOADING, "seed", "ledger")}
-    preview(data, task, **options)
-    if given["ledger"] is None:
-        return options, start.ledger_for(data) if data.sensitive else None
-    if not os.path.lexists(given["ledger"]):
-        tell(f"Starting a new ledger, {given['ledger']}, with no limit.")
-    return options, Ledger(given["ledger"])
-
-
-def _report(outcome: Outcome, summary: str, ledger: Ledger | None, as_json: bool) -> int:
-    tell(*outcome.notes)
-    if ledger is not None:
-        limit = f"Its limit is {ledger.limit}" if ledger.limit else "It has no limit"
-        tell(f"Charged to {ledger.path}, which has now spent {ledger.spent}. {limit}.")
-    if as_json:
+def _run(data: Dataset, task: str, outputs: Outputs, given: dict[str, Any]) -> int:
+    """Make the run, unless it is a dry one. A run that is refused opens no ledger."""
+    options = {name: value for name, value in given.items() if name not in _NOT_OPTIONS}
+    outputs.check([], data.rows)
+    outlook = preview(data, task, **options)
+    if given["dry_run"]:
+        return spending.dry_run(data, outlook, given["ledger"], as_json=given["as_json"])
+    ledger = spending.agreed_ledger(data, outlook, given["ledger"], ask=not given["yes"])
+    outputs.check([ledger and ledger.path])  # the question may have waited while Excel was opened
+    with progress_bar() as progress, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Mixed units")  # it has been said
+        options |= {"ledger": ledger, "seed": given["seed"], "progress": progress}
+        outcome: Result | Release = (
+            start.sanitize(data, **options)
+            if task == "sanitize"
+            else start.learn(data, task, **options)
+        )
+    try:
+        write = outputs.write_paid if ledger else outputs.write
+        written = [] if outcome.declined else write(outcome)
+    finally:
+        tell(*outcome.notes, *_charged(ledger))
+    if given["as_json"]:
         print_json(outcome.to_dict())
     elif not outcome.declined:
-        click.echo(summary)
+        click.echo("\n".join(_summary(outcome, written)))
     return DECLINED if outcome.declined else 0
 
 
-def _read_json(path: str) -> object:
+def _charged(ledger: Ledger | None) -> list[str]:
+    if ledger is None:
+        return []
+    limit = f"Its limit is {ledger.limit}" if ledger.limit else "It has no limit"
+    said = f"Charged to {ledger.path}, which has now spent {ledger.spent}. {limit}."
+    return [said] if ledger.adds_up else [said, f"In all: {ledger.guarantee}"]
+
+
+def _summary(outcome: Result | Release, written: list[str]) -> list[str]:
+    promise = f"{outcome.method}: {outcome.guarantee}"
+    if isinstance(outcome, Result):
+        return [outcome.hypothesis.describe(outcome.names), promise, *written]
+    return [*written[:1], promise, *written[1:]]
+
+
+def _read_json(path: str, what: str, **options: Any) -> object:
     try:
-        return json.loads(Path(path).read_bytes(), parse_float=str)
+        return json.loads(expanded(path).read_bytes(), **options)
     except (OSError, ValueError, RecursionError) as error:
-        raise InputError(f'Cannot read the JSON list of rules "{path}": {error}') from error
+        raise InputError(f'Cannot read the JSON {what} "{path}": {error}') from error
 
 
-COMMANDS = (learn, sanitize)
+COMMANDS = (learn, sanitize, export)

@@ -27,7 +27,7 @@ def test_learn(dpsc):
     assert status == 0
     assert json.loads(out).items() >= wanted.items()
     assert json.loads(out)["hypothesis"] == {"cut": 65, "positive": "above"}
-    assert "--domain age=int" in notices
+    assert 'the kind of "age"' in notices
     assert dpsc(f"{LEARN} --epsilon 1 --seed 1")[1].startswith("Positive when age ≥ 65")
 
 
