@@ -6,6 +6,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QMenu, QWidget
 
+import dpsc_core as dpsc
 from dpsc_gui.dialogs import paths
 from dpsc_gui.panels.pictured import Pictured
 from dpsc_gui.plots.images import image_bytes
@@ -29,6 +30,8 @@ class ExportMenu(QMenu):
         super().__init__("&Export", parent)
         self._window, self._session, self._experiments = parent, session, experiments
         self._picture, self._lane = picture, Lane(self)
+        self._writing = Path()
+        self._lane.progressed.connect(self._progressed)
         self.entries = {
             form.name: self.addAction(f"{form.title}…", partial(self._export_result, form))
             for form in exports.FORMATS
@@ -46,7 +49,7 @@ class ExportMenu(QMenu):
         record, idle = self._session.shown, not self._lane.busy
         for form in exports.FORMATS:
             fits = record is not None and isinstance(record.outcome, form.kinds)
-            empty = record is not None and record.outcome.declined and form.suffix == "csv"
+            empty = record is not None and record.outcome.declined and form.is_table
             self.entries[form.name].setEnabled(fits and not empty and idle)
         for suffix in ("png", "svg"):
             self.entries[suffix].setEnabled(idle)
@@ -55,16 +58,26 @@ class ExportMenu(QMenu):
     def _export_result(self, form: exports.Format) -> None:
         record, inputs = self._session.shown, set(self._session.inputs)
         name = f"{form.name}.{form.suffix}"
-        if record and (path := paths.ask_to_save(self._window, form.title, name)):
+        path = record and paths.ask_to_save(self._window, form.title, name, form.other_suffixes)
+        if not record or not path:
+            return
 
-            def done(_: None) -> None:
-                record.kept |= form.name != "repeat"  # a script holds no result
-                self._announce(path, record=form.suffix == "csv")
+        def done(_: None) -> None:
+            record.kept |= form.name != "repeat"  # a script holds no result
+            self._announce(path, record=form.is_table)
 
-            self._session.said.emit("news", f"Writing {path}…")
-            self._lane.start(
-                lambda _: exports.export(form, record, path, inputs), done, self._session.complain
-            )
+        def failed(error: Exception) -> None:
+            if isinstance(error, dpsc.StorageError):
+                error = dpsc.StorageError(f"{error} The result is still here, to export again.")
+            self._session.complain(error)
+
+        self._writing = path
+        self._session.said.emit("news", f"Writing {path}…")
+        self._lane.start(partial(exports.export, form, record, path, inputs), done, failed)
+
+    def _progressed(self, share: float, _: str) -> None:
+        if share:
+            self._session.said.emit("news", f"Writing {self._writing}… {share:.0%}")
 
     def _export_plot(self, suffix: str) -> None:
         recipe = self._picture().recipe(exporting=True)

@@ -10,6 +10,7 @@ from PySide6.QtCore import QBuffer, QEventLoop, QSize, Qt, QTimer, QtMsgType, qI
 from PySide6.QtWidgets import QApplication
 
 import dpsc_core as dpsc
+from dpsc_gui import shortcut
 from dpsc_gui.state import exports
 from dpsc_gui.state.examples import FIRST
 from dpsc_gui.state.jobs import all_idle
@@ -46,6 +47,9 @@ def launch(
         if screenshot:
             return _photograph(window, screenshot, file, problems)
         signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window.close))
+        for name in ("SIGTERM", "SIGHUP"):  # shutting down removes temporary copies of the data
+            if (number := getattr(signal, name, 0)) and signal.getsignal(number) != signal.SIG_IGN:
+                signal.signal(number, lambda caught, _: application.exit(128 + caught))
         return application.exec()
     finally:
         window.shut_down()
@@ -73,6 +77,7 @@ def start_qt(cannot_start: Callable[[str], None]) -> QApplication:
     application = QApplication.instance() or QApplication([TITLE])
     qInstallMessageHandler(_pass_on)
     assert isinstance(application, QApplication)
+    application.setDesktopFileName(shortcut.NAME)  # Wayland takes the icon from the menu entry
     application.setStyle("Fusion")
     return application
 

@@ -1,5 +1,6 @@
 """Ask for a file."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QWidget
@@ -10,6 +11,7 @@ _TABLES = (
     "Tables and workspaces (*.csv *.tsv *.txt *.data *.gz *.parquet *.xlsx *.xls *.ods *.dta *.sav "
     "*.zsav *.por *.xlsb *.sas7bdat *.xpt *.dpsc)"
 )
+_KINDS = {"xlsx": "Excel", "parquet": "Parquet", "py": "Python", "dpsc": "Workspace"}
 
 
 def ask_to_open(parent: QWidget, title: str) -> Path | None:
@@ -30,12 +32,14 @@ def ask_for_schema(parent: QWidget) -> Path | None:
     return _answer(dialog)
 
 
-def ask_to_save(parent: QWidget, title: str, name: str) -> Path | None:
-    """Suggest `name`, and add its suffix to a name typed without one."""
-    suffix = name.rpartition(".")[2]
-    dialog = _dialog(parent, title, f"{suffix.upper()} files (*.{suffix});;All files (*)")
+def ask_to_save(parent: QWidget, title: str, name: str, others: Sequence[str] = ()) -> Path | None:
+    """Suggest `name`, and offer `others` as suffixes too. A bare name gets the chosen suffix."""
+    usual = name.rpartition(".")[2]
+    kinds = {f"{_KINDS.get(end, end.upper())} files (*.{end})": end for end in (usual, *others)}
+    dialog = _dialog(parent, title, ";;".join([*kinds, "All files (*)"]))
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-    dialog.setDefaultSuffix(suffix)
+    dialog.setDefaultSuffix(usual)
+    dialog.filterSelected.connect(lambda kind: dialog.setDefaultSuffix(kinds.get(kind, usual)))
     dialog.selectFile(name)
     return _answer(dialog)
 
