@@ -1,6 +1,7 @@
 """What the tabs that show a figure have in common."""
 
 from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
@@ -9,11 +10,13 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from dpsc_gui.panels.controls import Note, tip
 from dpsc_gui.plots.marks import Figure, message
 from dpsc_gui.plots.view import FigureView
-from dpsc_gui.state.jobs import Lane
+from dpsc_gui.state.jobs import Lane, Progress
 from dpsc_gui.state.wording import explain
 
 Recipe = Callable[[], Figure]
 """Works a figure out, on any thread."""
+Job = Callable[[Progress], Callable[[], None]]
+"""Works a view out on any thread, and returns what puts it on screen."""
 
 
 def curator_badge() -> Note:
@@ -47,14 +50,17 @@ class Pictured(QWidget):
         """Tell whether the figure on screen would hold true, sensitive values."""
         return False
 
+    def job(self) -> Job:
+        recipe, revealing = self.recipe(exporting=False), self.reveals()
+        return lambda _: partial(self.present, recipe(), revealing)
+
     def refresh(self) -> None:
         self._stale = not self.isVisible()
         if self._stale:
             return
-        recipe, revealing = self.recipe(exporting=False), self.reveals()
         self._lane.start(
-            lambda _: recipe(),
-            lambda figure: self.present(figure, revealing),
+            self.job(),
+            lambda show: show(),
             lambda error: self.present(message(explain(error)), False),
             supersede=False,
         )

@@ -15,6 +15,7 @@ from dpsc_gui.theme import colour
 
 _LONGEST_NAME = 96
 _SLANT = 45
+_RAMP, _RAMP_STEPS = 36, 6
 _ELIDE = Qt.TextElideMode.ElideRight
 
 
@@ -27,8 +28,10 @@ class Axes(QGraphicsItem):
         self.inner, self._outer = QRectF(), QRectF()
         self.label_x = self.label_y = True
         self.entries: list[legend.Entry] = []
-        self.legend_corner = QPointF()
-        self.remark = ""
+        self.strip = QRectF()
+        """Where the legend goes."""
+        self.remark, self.ramp = "", "faint"
+        """What a density's full colour stands for, and that colour's role."""
         self._font, self._metrics, self._ranges = font, QFontMetricsF(font), ranges
         self.setZValue(-1000)
         self.setAcceptedMouseButtons(Qt.MouseButton.NoButton)
@@ -69,11 +72,21 @@ class Axes(QGraphicsItem):
             flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
             painter.drawText(area, flags, chart.note)
         used = max((e.x + self._width(e.text) + 28 for e in self.entries), default=0)
-        if self.remark and self.entries and used + self._width(self.remark) < area.width():
-            left = area.right() - self._width(self.remark)
-            painter.drawText(QPointF(left, area.top() - 3 - self._metrics.descent()), self.remark)
+        key = self._width(f"1 {self.remark}") + _RAMP + 4
+        if self.remark and self.entries and used + key < self.strip.width():
+            self._paint_key(painter, self.strip.right() - key)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        legend.paint_legend(painter, self.entries, self.legend_corner, self._font)
+        legend.paint_legend(painter, self.entries, self.strip.topLeft(), self._font)
+
+    def _paint_key(self, painter: QPainter, left: float) -> None:
+        base, start = self.inner.top() - 3 - self._metrics.descent(), left + self._width("1 ")
+        painter.drawText(QPointF(left, base), "1")
+        for step in range(_RAMP_STEPS):
+            width, opacity = _RAMP / _RAMP_STEPS, 0.16 + 0.84 * step / (_RAMP_STEPS - 1)
+            painter.fillRect(
+                QRectF(start + step * width, base - 9, width, 9), colour(self.ramp, opacity)
+            )
+        painter.drawText(QPointF(start + _RAMP + 4, base), self.remark)
 
     def _width(self, text: str) -> float:
         return self._metrics.horizontalAdvance(text)

@@ -33,6 +33,17 @@ def calendar_ticks(low: float, high: float, most: int, kind: str) -> list[Tick]:
     return [(at, _moment(at).strftime(form)) for at in places]
 
 
+def duration_places(low: float, high: float, most: int) -> list[float]:
+    """Return round lengths of time, in seconds."""
+    rough = (high - low) / max(most, 2)
+    if rough < 0.5:
+        return round_places(low, high, most, 1e-6)[0]
+    if rough > _SECONDS[-1]:
+        return [3600 * hours for hours in round_places(low / 3600, high / 3600, most, 1)[0]]
+    step = next(each for each in _SECONDS if each >= rough)
+    return [at * step for at in range(math.ceil(low / step), math.floor(high / step) + 1)]
+
+
 def _moment(seconds: float) -> datetime:
     return _EPOCH + timedelta(seconds=seconds)
 

@@ -59,6 +59,9 @@ class Canvas(FigureView):
             self._point(at)
             super().mouseMoveEvent(event)
 
+    def point_at(self, at: QPointF | None) -> None:
+        super().point_at(None if self.drawing else at)  # a read-out would hide the brush's work
+
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if self._last_dab is not None:
             self._last_dab = None

@@ -43,8 +43,11 @@ def _render(view: FigureView, figure: Figure, painter: QPainter) -> None:
         wrap = Qt.TextFlag.TextWordWrap
         for text, font, role in (
             (figure.title, heading, "ink"),
+            (figure.subtitle, view.font(), "ink"),
             (figure.detail, view.font(), "faint"),
         ):
+            if not text:
+                continue
             painter.setFont(font)
             painter.setPen(colour(role))
             painter.drawText(free, wrap, text)

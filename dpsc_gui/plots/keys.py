@@ -9,13 +9,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 import dpsc_core as dpsc
-from dpsc_gui.plots.calendar import DAY, calendar_ticks
-from dpsc_gui.plots.scales import Floats, NamedScale, Scale, Tick
+from dpsc_gui.plots.calendar import DAY, calendar_ticks, duration_places
+from dpsc_gui.plots.scales import (
+    Floats,
+    NamedScale,
+    Scale,
+    Tick,
+    number_text,
+    round_places,
+    signed_powers,
+)
 
 Keys = NDArray[Any]
 
 FAR = 30
 """Coordinates stop this many frames away, where Qt can still draw them."""
+NAMED = ("text", "category")
+_CLOCKS = ("datetime", "time", "duration")
+_SECONDS_FOR_FRACTIONS = 100
+"""A frame longer than this is read to whole seconds."""
 
 
 def key_array(domain: dpsc.Domain, keys: Sequence[int]) -> Keys:
@@ -37,7 +49,7 @@ class KeyScale(Scale):
     def unclipped(self, keys: Keys) -> Floats:
         if not self.shift:
             with np.errstate(over="ignore"):
-                return self.domain.offsets(keys, self.anchor) / self.unit
+                return self._distances(keys) / self.unit
         far, fine = 1 << 200, self.shift - 64
         gaps = (max(-far, min(far, (key - self.anchor) >> fine)) for key in keys.tolist())
         return np.fromiter(map(float, gaps), np.float64, len(keys)) / 2.0**64
@@ -65,14 +77,68 @@ class KeyScale(Scale):
             gap = round(coordinate / self.grain)
         return min(max(self.anchor + gap, 0), domain.size - 1)
 
+    def read(self, at: float) -> str:
+        domain = self.domain
+        if domain.kind == "float" and self.anchor == domain.origin:
+            return f"{domain.value(self.key_at(at)):,.6g}"
+        if domain.kind in _CLOCKS and self.high - self.low > _SECONDS_FOR_FRACTIONS:
+            return domain.show(self.key_at(at)).partition(".")[0]
+        return domain.show(self.key_at(at))
+
+    def read_span(self, low: float, high: float) -> str:
+        if self.domain.kind == "float":
+            return f"{self.read(low)} to {self.read(high)}"
+        first, last = self.key_at(low), self.key_at(high)
+        start, end = self.unclipped(key_array(self.domain, [first, last])).tolist()
+        inner = key_array(self.domain, [first + (start < low), last - (end >= high)])
+        return " to ".join(dict.fromkeys(map(self.read, sorted(self.unclipped(inner).tolist()))))
+
     def ticks(self, low: float, high: float, most: int) -> list[Tick]:
         kind = self.domain.kind
+        if kind == "duration":
+            start = (self.anchor - self.domain.origin) * self.grain
+            places = duration_places(start + low * self.unit, start + high * self.unit, most)
+            coordinates = [(at - start) / self.unit for at in places]
+            return [(at, self.domain.text(self.key_at(at))) for at in coordinates]
         if kind not in ("date", "datetime", "time"):
             return super().ticks(low, high, most)
         seconds = DAY if kind == "date" else 1
         start = (self.anchor - self.domain.origin) * self.grain
         ticks = calendar_ticks((start + low) * seconds, (start + high) * seconds, most, kind)
         return [(at / seconds - start, text) for at, text in ticks]
+
+    def _distances(self, keys: Keys) -> Floats:
+        """A domain's own offsets stop at 10^300, which would pile larger floats up there."""
+        if self.domain.kind == "float":
+            return np.asarray(self.domain.values(keys) - self.domain.value(self.anchor))
+        return self.domain.offsets(keys, self.anchor)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LogKeyScale(KeyScale):
+    """Numbers by their logarithm. Within `unit` of zero it is nearly linear, so signs are kept."""
+
+    def unclipped(self, keys: Keys) -> Floats:
+        return self._logged(self._distances(keys))
+
+    def key_at(self, coordinate: float) -> int:
+        size = 10.0 ** min(abs(coordinate) + math.log10(self.unit), 308.25) - self.unit
+        return self.domain.key(math.copysign(size, coordinate))
+
+    def ticks(self, low: float, high: float, most: int) -> list[Tick]:
+        least, leads = math.log10(self.unit), (1, 2, 5) if 3 * (high - low) <= most else (1,)
+        if high - low < 1:
+            ends = (float(self.domain.value(self.key_at(at))) for at in (low, high))
+            values, step = round_places(next(ends), next(ends), most, 0)
+            texts = [number_text(value, step) for value in values]
+        else:
+            values = signed_powers(least, least + max(-low, high), 1 + (high - low) // most, leads)
+            texts = [number_text(value, abs(value)) for value in values]
+        return list(zip(self._logged(np.array(values)).tolist(), texts, strict=True))
+
+    def _logged(self, values: Floats) -> Floats:
+        sizes = np.log10(np.abs(values) / 2 + self.unit / 2) - math.log10(self.unit / 2)
+        return np.asarray(np.sign(values) * sizes)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -90,6 +156,15 @@ class TextScale(KeyScale, NamedScale):
 
     def after(self, keys: Sequence[int]) -> Floats:
         return self.before([key + 1 for key in keys])
+
+    def key_at(self, coordinate: float) -> int:
+        return self.keys[min(max(round(coordinate), 0), len(self.keys) - 1)] if self.keys else 0
+
+    def read(self, at: float) -> str:
+        return NamedScale.read(self, at)
+
+    def read_span(self, low: float, high: float) -> str:
+        return NamedScale.read_span(self, low, high)
 
     def edges(self, bins: int, low: float | None = None, high: float | None = None) -> Floats:
         return np.arange(max(len(self.keys), 1) + 1) - 0.5

@@ -1,11 +1,13 @@
 """A picture as plain arrays. A `role` is a colour of the theme; a `name` goes in the legend."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from dpsc_gui.plots.scales import Floats, Scale
+
+Range = tuple[float, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,6 +128,12 @@ class Chart:
     """Whether y pans and zooms too."""
     bare: bool = False
     """Whether to leave out the grid, the ticks and the border."""
+    rebin: Callable[[Range], "Chart"] | None = None
+    """Makes the chart again for a range of x, once zooming has stopped."""
+    read: Callable[[float], list[str]] | None = None
+    """Says what lies at an x, where the marks alone would not."""
+    unseen: Callable[[Range, Range], list[str]] | None = None
+    """Counts the rows that a view does not show."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,6 +143,8 @@ class Figure:
     """The rows' relative heights."""
     title: str = ""
     detail: str = ""
+    subtitle: str = ""
+    """The whole of what is too long for a title."""
 
 
 def stairs(role: str, name: str, edges: Floats, heights: Floats, width: float = 2) -> Curve:

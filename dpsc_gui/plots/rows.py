@@ -5,16 +5,25 @@ from dataclasses import replace
 import numpy as np
 
 import dpsc_core as dpsc
-from dpsc_gui.plots.binning import below, bins_for, counted, density
+from dpsc_gui.plots.binning import (
+    bin_reader,
+    bins_for,
+    density,
+    tallies,
+    unseen_along,
+    unseen_in_plane,
+    zoomable,
+)
 from dpsc_gui.plots.framing import key_scale
 from dpsc_gui.plots.keys import KeyScale
-from dpsc_gui.plots.marks import Boxes, Chart, Cloud, Curve, Dots, Mark, bars, level
+from dpsc_gui.plots.marks import Boxes, Chart, Cloud, Curve, Dots, Mark, Range, bars, level
 from dpsc_gui.plots.rules import grips, rule_marks
 from dpsc_gui.plots.scales import Floats, NamedScale, Scale, around, count_scale
 from dpsc_gui.plots.scene import Scene, placed, present
 from dpsc_gui.state.sources import CANVAS, DrawnSource
 
 BINS = 110
+_CUTS = 500
 _MOST_DOTS = 8000
 _MOST_IN_CLOUD = 1_200_000
 _SYMBOLS = {"positive": "o", "negative": "t", "mistake": "ring", "true": "s", "released": "o"}
@@ -23,21 +32,36 @@ _SYMBOLS = {"positive": "o", "negative": "t", "mistake": "ring", "true": "s", "r
 def column_chart(scene: Scene, at: int, x: KeyScale) -> Chart:
     """Draw one column as bars: positive rows upwards, negative rows downwards."""
     truth, view = scene.truth, [(at, x)]
+    rules = rule_marks(scene, view)
     if truth is None:
-        return Chart(x, NamedScale("", 0, 1), rule_marks(scene, view))
-    places, edges, rows = placed(truth, at, x), x.edges(BINS), truth.counts.astype(np.float64)
-    if truth.labels is None:
-        parts = [("true", "rows", rows)]
-    else:
-        up, down = rows * (truth.labels == 1), -rows * (truth.labels == 0)
-        parts = [("positive", "positive, upwards", up), ("negative", "negative, downwards", down)]
+        return Chart(x, NamedScale("", 0, 1), rules)
+    rows, looks = truth.counts, [("true", "rows", 1)]
+    parts = [("rows", rows)]
+    if truth.labels is not None:
+        up, down = rows * (truth.labels == 1), rows * (truth.labels == 0)
+        parts = [("positive", up), ("negative", down)]
+        looks = [("positive", "positive, upwards", 1), ("negative", "negative, downwards", -1)]
         if scene.mistakes.any():
-            parts.append(("mistake", "mistakes", up * scene.mistakes))
-            parts.append(("mistake", "", down * scene.mistakes))
-    heights = [counted(places, weights, edges) for *_, weights in parts]
-    y = count_scale(*heights[:2])
-    marks = [bars(*part[:2], edges, y.place(h), 1) for part, h in zip(parts, heights, strict=True)]
-    return Chart(x, y, [*marks, *rule_marks(scene, view)], grips=grips(scene.target, view))
+            parts += [("missed", up * scene.mistakes), ("false alarms", down * scene.mistakes)]
+            looks += [("mistake", "mistakes", 1), ("mistake", "", -1)]
+    counts = tallies(placed(truth, at, x), truth.columns[at].missing, parts)
+
+    def make(seen: Range) -> Chart:
+        edges = x.edges(BINS, *seen)
+        series = [(each.name, each.counted(edges)) for each in counts]
+        heights = [sign * binned for (*_, sign), (_, binned) in zip(looks, series, strict=True)]
+        y = count_scale(*heights[:2], log=scene.log_rows)
+        marks = [bars(*to[:2], edges, y.place(h), 1) for to, h in zip(looks, heights, strict=True)]
+        return Chart(
+            x,
+            y,
+            [*marks, *rules],
+            grips=grips(scene.target, view),
+            read=bin_reader(x, edges, series),
+            unseen=unseen_along(counts[:2]),
+        )
+
+    return zoomable(make, x)
 
 
 def cut_errors_chart(scene: Scene, x: KeyScale) -> Chart | None:
@@ -45,26 +69,34 @@ def cut_errors_chart(scene: Scene, x: KeyScale) -> Chart | None:
     truth, rule = scene.truth, scene.rule
     if truth is None or truth.labels is None or x.domain.kind == "text":
         return None
-    places, edges = placed(truth, 0, x), x.edges(500)
-    up, down = (truth.counts * ((truth.labels == k) & present(truth, 0)) * 1.0 for k in (1, 0))
-    if not (total := up.sum() + down.sum()):
+    parts = [("", truth.counts * (truth.labels == k)) for k in (1, 0)]
+    up, down = tallies(placed(truth, 0, x), truth.columns[0].missing, parts)
+    if not (total := up.before[-1] + down.before[-1]):
         return None
-    errors = 100 * (below(places, up, edges) + down.sum() - below(places, down, edges)) / total
-    above = errors.min() <= 100 - errors.max()
+
+    def errors_above(edges: Floats) -> Floats:
+        return np.asarray(100 * (up.below(edges) + down.before[-1] - down.below(edges)) / total)
+
+    whole = errors_above(x.edges(_CUTS))
+    above = whole.min() <= 100 - whole.max()
     if isinstance(rule, dpsc.Threshold) and not scene.repeats:
         above = rule.positive == "above"
-    if not above:
-        errors = 100 - errors
-    curve = Curve("mistake", "", edges, errors, 1.6)
-    lines = [mark for mark in rule_marks(scene, [(0, x)]) if mark.role == "rule"]
-    marks: list[Mark] = [curve, level("faint", "", errors.min()), *map(_unnamed, lines)]
-    y = around("error", errors, np.zeros(1), suffix="%")
-    return Chart(x, y, marks, "True error of each cut", row=1)
+    least = level("faint", "", whole.min() if above else 100 - whole.max())
+    lines = [_unnamed(mark) for mark in rule_marks(scene, [(0, x)]) if mark.role == "rule"]
+
+    def make(seen: Range) -> Chart:
+        edges = x.edges(_CUTS, *seen)
+        errors = errors_above(edges) if above else 100 - errors_above(edges)
+        marks: list[Mark] = [Curve("mistake", "", edges, errors, 1.6), least, *lines]
+        y = around("error", errors, np.zeros(1), suffix="%")
+        return Chart(x, y, marks, "True error of each cut", row=1)
+
+    return zoomable(make, x)
 
 
 def plane_chart(scene: Scene, across: tuple[int, KeyScale], up: tuple[int, KeyScale]) -> Chart:
     """Draw two columns as points, or as a density image if there are many."""
-    truth, marks = scene.truth, list[Mark]()
+    truth, marks, unseen = scene.truth, list[Mark](), None
     if truth is not None:
         groups = [("true", "rows", np.ones(len(truth.counts), dtype=bool))]
         if truth.labels is not None:
@@ -74,6 +106,10 @@ def plane_chart(scene: Scene, across: tuple[int, KeyScale], up: tuple[int, KeySc
                 ("mistake", "mistakes", scene.mistakes),
             ]
         x, y = placed(truth, *across), placed(truth, *up)
+        blank = ~present(truth, across[0], up[0])
+        unseen = unseen_in_plane(
+            Cloud("", "rows", x, y, truth.counts * 1.0), blank, across[1], up[1]
+        )
         shown = np.isfinite(x) & np.isfinite(y)
         if len(x) <= _MOST_DOTS and truth.rows <= 3 * len(x):
             marks += [_dots(*g[:2], x[g[2] & shown], y[g[2] & shown], len(x)) for g in groups]
@@ -87,7 +123,8 @@ def plane_chart(scene: Scene, across: tuple[int, KeyScale], up: tuple[int, KeySc
             ]
             marks.append(density(clouds, across[1], up[1], bins_for(len(x))))
     marks += rule_marks(scene, [across, up])
-    return Chart(across[1], up[1], marks, grips=grips(scene.target, [across, up]), tall=True)
+    handles = grips(scene.target, [across, up])
+    return Chart(across[1], up[1], marks, grips=handles, tall=True, unseen=unseen)
 
 
 def drawing_chart(scene: Scene, drawing: DrawnSource) -> Chart:

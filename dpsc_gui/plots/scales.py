@@ -1,7 +1,7 @@
 """Axes of plain numbers: what range they frame, and how their ticks read."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,15 @@ class Scale:
         places, step = round_places(low, high, most, self.grain)
         return [(at, number_text(at, step) + self.suffix) for at in places]
 
+    def read(self, at: float) -> str:
+        """Write the value at a coordinate, to about a thousandth of the frame."""
+        return number_text(at, max((self.high - self.low) / 1000, self.grain)) + self.suffix
+
+    def read_span(self, low: float, high: float) -> str:
+        """Write the values in a bin."""
+        first, last = self.read(low + self.grain / 2), self.read(high - self.grain / 2)
+        return first if first == last else f"{first} to {last}"
+
     def edges(self, bins: int, low: float | None = None, high: float | None = None) -> Floats:
         """Cut a range into about `bins` bins that each hold equally many values."""
         low, high = self.low if low is None else low, self.high if high is None else high
@@ -44,11 +53,23 @@ class CountScale(Scale):
     rooted: bool = False
     signed: bool = False
     """Whether a bar that hangs down is a negative number, as a noisy count may be."""
+    logged: bool = False
+    """Whether a coordinate is the logarithm of one more than the rows, which keeps zero."""
 
     def place(self, counts: Floats) -> Floats:
+        if self.logged:
+            return np.sign(counts) * np.log10(1 + np.abs(counts))
         return np.sign(counts) * np.sqrt(np.abs(counts)) if self.rooted else counts
 
+    def read(self, at: float) -> str:
+        rows = 10 ** abs(at) - 1 if self.logged else at * at if self.rooted else abs(at)
+        return number_text(math.copysign(round(rows), at if self.signed else 1), 1)
+
     def ticks(self, low: float, high: float, most: int) -> list[Tick]:
+        if self.logged:
+            counts = signed_powers(0, max(-low, high), 1 + (high - low) // most)
+            places = self.place(np.array(counts)).tolist()
+            return [(at, number_text(abs(n), abs(n))) for at, n in zip(places, counts, strict=True)]
         places, step = round_places(low, high, most, 1)
         counts = [float(f"{at * abs(at):.1g}") for at in places] if self.rooted else places
         return [
@@ -63,6 +84,10 @@ class LogScale(Scale):
 
     marked: tuple[float, ...] = ()
     """Values to put ticks at, in place of powers of ten."""
+
+    def read(self, at: float) -> str:
+        value = 10.0 ** min(max(at, -300), 300)
+        return number_text(value, value / 1000, trim=True)
 
     def ticks(self, low: float, high: float, most: int) -> list[Tick]:
         powers = range(math.floor(max(low, -300)), math.ceil(min(high, 300)) + 1)
@@ -79,19 +104,35 @@ class NamedScale(Scale):
 
     names: tuple[str, ...] = ()
 
+    def read(self, at: float) -> str:
+        return self.names[round(at)] if 0 <= round(at) < len(self.names) else ""
+
+    def read_span(self, low: float, high: float) -> str:
+        return self.read((low + high) / 2)
+
     def ticks(self, low: float, high: float, most: int) -> list[Tick]:
         return [(at, name) for at, name in enumerate(self.names) if low <= at <= high]
 
 
-def count_scale(*heights: Floats, title: str = "rows") -> CountScale:
+def count_scale(*heights: Floats, title: str = "rows", log: bool = False) -> CountScale:
     """Frame bars of these heights, which are negative where they hang down."""
     every = np.concatenate([np.zeros(1), *heights])
     sizes = np.abs(every[every != 0])
-    rooted = len(sizes) > 4 and bool(sizes.max() > 12 * np.quantile(sizes, 0.8))
-    low, high = CountScale("", 0, 1, rooted=rooted).place(np.array([every.min(), every.max()]))
+    rooted = not log and len(sizes) > 4 and bool(sizes.max() > 12 * np.quantile(sizes, 0.8))
+    scale = CountScale("", 0, 1, rooted=rooted, logged=log)
+    low, high = scale.place(np.array([every.min(), every.max()])).tolist()
     room = 0.06 * (high - low or 1)
-    title += " (√ scale)" * rooted
-    return CountScale(title, low - room * (low < 0), high + room, rooted=rooted)
+    title += " (√ scale)" * rooted + " (log scale)" * log
+    return replace(scale, title=title, low=low - room * (low < 0), high=high + room)
+
+
+def signed_powers(
+    least: float, most: float, step: float, leads: tuple[int, ...] = (1,)
+) -> list[float]:
+    """List zero, and with either sign every `step`th power of ten from 10^`least` to 10^`most`."""
+    exponents = range(math.floor(least), min(math.ceil(most), 307) + 1, int(step))
+    sizes = [lead * 10.0**exponent for exponent in exponents for lead in leads]
+    return [*(-size for size in sizes[::-1]), 0.0, *sizes]
 
 
 def around(title: str, *values: Floats, suffix: str = "", grain: float = 0) -> Scale:

@@ -28,15 +28,19 @@ class Scene:
     axes: tuple[int, int | None] = (0, None)
     """The columns to put along x and y."""
     pairs: bool = False
+    log_rows: bool = False
+    log_values: bool = False
+    _table: dpsc.Dataset | None = None
+    """The released rows, if they are not as the outcome gives them."""
 
     @property
     def names(self) -> tuple[str, ...]:
-        known = self.outcome or self.truth
+        known = self._table or self.outcome or self.truth
         return known.names if known else ()
 
     @property
     def domains(self) -> tuple[dpsc.Domain, ...]:
-        known = self.outcome or self.truth
+        known = self._table or self.outcome or self.truth
         return known.domains if known else ()
 
     @property
@@ -50,7 +54,9 @@ class Scene:
 
     @property
     def released(self) -> dpsc.Dataset | None:
-        return self.outcome.to_dataset() if isinstance(self.outcome, dpsc.Release) else None
+        if not isinstance(self.outcome, dpsc.Release):
+            return None
+        return self._table or self.outcome.to_dataset()
 
     @cached_property
     def mistakes(self) -> NDArray[np.bool_]:
@@ -68,13 +74,31 @@ class Scene:
         tables = [table for table in (self.truth, self.released) if table is not None]
         rows = [(t.columns[at].keys[present(t, at)], t.counts[present(t, at)]) for t in tables]
         own = keys_of(self.rule, at) if self.target is None else []  # a drag needs a still frame
-        return frame(self.names[at], self.domains[at], rows, [*own, *marked])
+        return frame(self.names[at], self.domains[at], rows, [*own, *marked], log=self.log_values)
+
+    def with_label_column(self) -> "Scene":
+        """Make a released label one more column, as an export and a scorecard do."""
+        table = self.released
+        if table is None or table.label is None or table.label.name in table.names:
+            return self
+        truth = self.truth and _label_as_column(self.truth)
+        return replace(self, truth=truth, _table=_label_as_column(table))
 
     def with_rule(self, rule: dpsc.Hypothesis) -> "Scene":
         """Show a learner's rule as it stood part of the way through."""
         if not isinstance(self.outcome, dpsc.Result):
             return self
         return replace(self, outcome=replace(self.outcome, hypothesis=rule), repeats=())
+
+
+def _label_as_column(data: dpsc.Dataset) -> dpsc.Dataset:
+    label, marks = data.label, data.labels
+    if label is None or marks is None:
+        return data
+    domain = dpsc.parse_domain("text:256")
+    keys = domain.locate([label.negative, label.positive]).keys[marks.clip(0)]
+    column = replace(data.columns[0], name=label.name, domain=domain, keys=keys, missing=marks < 0)
+    return replace(data, columns=(*data.columns, column), labels=None, label=None)
 
 
 def present(data: dpsc.Dataset, *columns: int) -> NDArray[Any]:

@@ -4,7 +4,7 @@ from functools import partial
 
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer
-from PySide6.QtGui import QFont, QFontMetricsF, QKeyEvent, QResizeEvent
+from PySide6.QtGui import QFont, QFontMetricsF, QKeyEvent, QMouseEvent, QResizeEvent
 from PySide6.QtWidgets import QGraphicsView, QWidget
 
 from dpsc_gui.plots import legend
@@ -23,7 +23,7 @@ _ZOOMS = {Qt.Key.Key_Plus: 0.8, Qt.Key.Key_Equal: 0.8, Qt.Key.Key_Minus: 1.25}
 
 
 class FigureView(pg.GraphicsView):  # type: ignore[misc]
-    """Drag or use the arrows to pan; the wheel, + and − zoom; Home goes back."""
+    """Drag or use the arrows to pan; the wheel, + and − zoom; Home goes back. Hover to read."""
 
     figure: Figure | None = None
 
@@ -51,6 +51,7 @@ class FigureView(pg.GraphicsView):  # type: ignore[misc]
         for at, pane in enumerate(self.panes):
             pane.show(figure.charts[at] if at < len(figure.charts) else None)
         self._following = False
+        self._shade()
         self.setAccessibleDescription(f"{figure.title}. {figure.detail}")
         self.arrange(QRectF(self.viewport().rect()))
         if self.panes and self._zoomed(self.panes[0]):
@@ -65,9 +66,7 @@ class FigureView(pg.GraphicsView):  # type: ignore[misc]
         if self.figure is None:
             return
         area = area.adjusted(_EDGE, _EDGE, -_EDGE - 4, -2)
-        cells = {
-            (c.row, c.column): (c, p) for c, p in zip(self.figure.charts, self.panes, strict=False)
-        }
+        cells = {(p.chart.row, p.chart.column): (p.chart, p) for p in self.panes if p.chart}
         rows, columns = (max(cell[side] for cell in cells) + 1 for side in (0, 1))
         lefts, tops, bottoms = [0.0] * columns, [0.0] * rows, [0.0] * rows
         for (row, column), (chart, pane) in cells.items():
@@ -94,13 +93,28 @@ class FigureView(pg.GraphicsView):  # type: ignore[misc]
             inner = QRectF(round(x), round(y), round(width), round(heights[row]))
             overhang = 1 if (row, column + 1) in cells else _EDGE + 4
             outer = inner.adjusted(-lefts[column], -tops[row] - 4, overhang, bottoms[row] + 4)
-            pane.axes.legend_corner = QPointF(x, y - tops[row])
+            wide = area.right() - x if triangle and (row, column) == (0, 0) else width
+            outer.setRight(max(outer.right(), x + wide))
+            pane.axes.strip = QRectF(x, y - tops[row], wide, tops[row])
             pane.place(inner, outer)
         self.viewport().update()
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         super().resizeEvent(event)
         self.arrange(QRectF(self.viewport().rect()))
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        super().mouseMoveEvent(event)
+        self.point_at(None if event.buttons() else event.position())
+
+    def leaveEvent(self, event: QEvent) -> None:
+        super().leaveEvent(event)
+        self.point_at(None)
+
+    def point_at(self, at: QPointF | None) -> None:
+        """Show the values under a point."""
+        for pane in self.panes:
+            pane.point_at(at if at is not None and pane.axes.inner.contains(at) else None)
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
@@ -146,6 +160,7 @@ class FigureView(pg.GraphicsView):  # type: ignore[misc]
             if pane is not moved and chart and (chart.x in ranges or chart.y in ranges):
                 pane.box.setRange(xRange=ranges.get(chart.x), yRange=ranges.get(chart.y), padding=0)
         self._following = False
+        self.point_at(None)
         self._blurred = [pane for pane in self.panes if pane.chart]
         self._settled.start(200)
         self.viewport().update()
@@ -153,5 +168,16 @@ class FigureView(pg.GraphicsView):  # type: ignore[misc]
     def _sharpen(self) -> None:
         """Do one chart at a time, so that the interface answers in between."""
         if self._blurred:
+            self._following = True
             self._blurred.pop().sharpen()
+            self._following = False
             self._settled.start(1)
+        else:
+            self._shade()
+            self.arrange(QRectF(self.viewport().rect()))
+
+    def _shade(self) -> None:
+        """Put all the densities on one scale, so that a colour means the same rows in each."""
+        peak = max((pane.peak for pane in self.panes), default=0)
+        for pane in self.panes:
+            pane.shade(peak)
