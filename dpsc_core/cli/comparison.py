@@ -17,7 +17,7 @@ from dpsc_core.analysis.scorecard.matching import (
     sanitized_names,
 )
 from dpsc_core.cli.console import print_json, print_table, progress_bar, tell
-from dpsc_core.cli.options import file_flags, json_flag
+from dpsc_core.cli.options import drop_flag, file_flags, json_flag, person_flag
 from dpsc_core.reading.load import load
 from dpsc_core.releases.export import record_path
 
@@ -28,10 +28,10 @@ _MOST_PAIRS = 5
 @click.argument("real")
 @click.argument("sanitized")
 @click.option("--column", "columns", multiple=True, metavar="C", help="Judge only these columns.")
-@click.option("--drop", multiple=True, metavar="C", help="Leave out a column. May repeat.")
+@drop_flag
 @click.option("--label", metavar="L", help="Judge this column only as positive or not.")
 @click.option("--positive", metavar="VALUE", help="The label's positive value.")
-@click.option("--person", metavar="C", help="Keep one random real row for each id in this column.")
+@person_flag
 @json_flag
 @file_flags
 def compare(real: str, sanitized: str, as_json: bool, **reading: Any) -> None:

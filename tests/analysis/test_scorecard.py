@@ -9,8 +9,9 @@ import pandas as pd
 import pytest
 
 import dpsc_core as dpsc
+from dpsc_core import compare
 from dpsc_core.analysis.evaluation import query_error
-from dpsc_core.analysis.scorecard import compare, pairs
+from dpsc_core.analysis.scorecard import pairs
 from dpsc_core.cli import main
 
 
@@ -138,6 +139,7 @@ def test_values_between_a_sentinel_and_the_rest_are_invented():
         ("date", ["2020-02-29", "1900-01-01", "2021-01-01"]),
         ("datetime", ["2020-02-29 10:00:00.5", "2020-02-29 10:00:01", "2021-01-01 00:00:00"]),
         ("time", ["10:00:00", "10:00:01", "23:59:00"]),
+        ("duration", ["30:00:00", "10:00:01", "-0:10:00"]),
         ("one-of:low|mid|high", ["low", "mid", "high"]),
         ("text", ["007", "7", "a b"]),
         ("text", ["N", "1", "2"]),
@@ -184,6 +186,33 @@ def test_a_release_scores_as_its_file_does_with_its_label(tmp_path, capsys):
     release.to_csv(out, histogram=True)
     assert main(["compare", str(real), str(out)]) == 2
     assert "histogram" in capsys.readouterr().err
+
+
+SCHEMA = {
+    "missingValues": ["", "-9"],
+    "fields": [
+        {"name": "day", "type": "date", "format": "%d%m%Y"},
+        {"name": "kg", "type": "number", "decimalChar": ",", "constraints": {"maximum": 9}},
+        {"name": "ok", "type": "boolean", "trueValues": ["ja"], "falseValues": ["nee"]},
+        {"name": "band", "type": "string", "categories": ["NA", "EU"]},
+    ],
+}
+
+
+def test_a_file_is_read_by_the_real_ones_declarations(tmp_path, capsys):
+    real, out, schema = (tmp_path / name for name in ("real.csv", "out.csv", "schema.json"))
+    lines = "01022020;1,125;ja;NA\n03022020;2,5;nee;EU\n-9;-9;ja;EU\n" * 900
+    real.write_text(lines)
+    schema.write_text(json.dumps(SCHEMA))
+    data = dpsc.load(real, schema=schema)
+    assert compare(data, real).column_error == 0
+    release = dpsc.sanitize(data, epsilon=9, seed=0)
+    release.to_csv(out)
+    assert main(["compare", str(real), str(out), "--schema", str(schema), "--json"]) == 0
+    assert json.loads(capsys.readouterr().out) == compare(data, release).to_dict()
+    out.write_text("day\n2020-02-01\n2020-02-03\nsoon\n")
+    card = compare(data, out)
+    assert card.column_error == 0 and '"soon"' in card.notes[0]
 
 
 def test_a_histogram_of_points_is_read_with_its_counts(tmp_path):

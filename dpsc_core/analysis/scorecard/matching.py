@@ -10,13 +10,19 @@ from dpsc_core.data.dataset import Column, Dataset
 from dpsc_core.data.labels import MISSING
 from dpsc_core.data.specs import parse_domain
 from dpsc_core.errors import InputError, Progress
-from dpsc_core.reading.files.opening import with_table
 from dpsc_core.reading.files.options import Options
 from dpsc_core.reading.load import load
+from dpsc_core.reading.schema.descriptor import read_schema
+from dpsc_core.reading.schema.layout import with_described_table
 from dpsc_core.releases.release import Release
 
 _COUNT = "count"
 _MOST_NAMED = 5
+_SPELLING = (
+    *("type", "format", "missingValues", "trueValues", "falseValues"),
+    *("decimalChar", "groupChar", "bareNumber"),
+)
+"""The keys of a schema's field that say how cells are written, and not which are allowed."""
 Place = str | os.PathLike[str]
 
 
@@ -85,7 +91,8 @@ def matching_notes(
 def column_names(path: Place, **options: Any) -> tuple[str, ...]:
     """Read a file's column names alone. Options that are not about its layout are ignored."""
     layout = Options(**{f.name: options[f.name] for f in fields(Options) if f.name in options})
-    return with_table(path, layout, None, lambda _, table: table.names)[0]
+    schema = read_schema(options.get("schema"))
+    return with_described_table(path, layout, schema, None, lambda _, table, __: table.names)[0]
 
 
 def sanitized_names(path: Place, real: Sequence[str]) -> tuple[tuple[str, ...], bool | None]:
@@ -122,13 +129,62 @@ def _read(path: Place, real: Dataset, progress: Progress | None) -> tuple[Datase
         options |= {"label": partners[label.name], "positive": label.positive}
         del columns[partners[label.name]]
     options["domains"] = {name: open_domain(column) for name, column in columns.items()}
-    declared = real.source.options if real.source else {}
-    try:
-        return load(path, list(columns), progress=progress, **options), notes
-    except InputError:  # its cells may leave a spelling in doubt, which the real file's settles
-        options |= {"decimal": declared.get("decimal", ".")}
-        options |= {"date_order": declared.get("date_order")}
-        return load(path, list(columns), progress=progress, **options), notes
+    table = _load(path, list(columns), progress, options, _declarations(real, partners))
+    unread = [notice for notice in table.notices if "a cell such as" in notice]
+    return table, notes + [f"In the sanitized table: {n.partition(' To keep')[0]}" for n in unread]
+
+
+def _load(
+    path: Place,
+    names: list[str],
+    progress: Progress | None,
+    options: dict[str, Any],
+    declared: dict[str, Any],
+) -> Dataset:
+    """Read cells as the real file's were declared, unless the file shows that it differs."""
+    settled = {name: declared.pop(name) for name in ("decimal", "date_order")}
+
+    def attempt(**more: Any) -> Dataset:
+        try:
+            return load(path, names, progress=progress, **options, **more)
+        except InputError:  # its cells leave a spelling in doubt, which the real file's settles
+            return load(path, names, progress=progress, **options, **more, **settled)
+
+    def filled(data: Dataset) -> int:
+        return sum(not column.missing.all() for column in data.columns)
+
+    table = attempt(**declared)
+    if filled(table) < len(names) and ("schema" in declared or declared["formats"]):
+        return max(table, attempt(missing=declared["missing"]), key=filled)
+    return table
+
+
+def _declarations(real: Dataset, partners: dict[str, str]) -> dict[str, Any]:
+    """Return what `load` was told of how the real cells are written, under the other names."""
+    given = real.source.options if real.source else {}
+    renamed = partners | {"": ""}
+    missing = {renamed[n]: codes for n, codes in given.get("missing", {}).items() if n in renamed}
+    patterns = {
+        partners[n]: form for n, form in real.formats.items() if n in partners and "%" in form
+    }
+    declared = {
+        "missing": missing,
+        "formats": patterns,
+        "century": given.get("century"),
+        "decimal": given.get("decimal", "."),
+        "date_order": given.get("date_order"),
+    }
+    if schema := given.get("schema"):
+        described = (each for each in schema.get("fields", ()) if each["name"] in partners)
+        spellings = [
+            {key: each[key] for key in _SPELLING if key in each} | {"name": partners[each["name"]]}
+            for each in described
+        ]
+        declared["schema"] = {
+            "fields": spellings,
+            "missingValues": schema.get("missingValues", [""]),
+        }
+    return declared
 
 
 def _some(names: Sequence[str]) -> str:
