@@ -10,14 +10,14 @@ from dpsc_core.data.dataset import Dataset
 from dpsc_core.data.domain import Domain
 from dpsc_core.data.keys import integer_text
 from dpsc_core.data.numbers import FINITE, INT64, DecimalDomain
-from dpsc_core.data.values import is_missing
+from dpsc_core.data.values import is_inferred, is_missing
 from dpsc_core.errors import DpscError, InputError
 from dpsc_core.reading.cells.reading import Habits
-from dpsc_core.reading.spelling import spell, sql_local_time
+from dpsc_core.reading.spelling import spell, sql_duration, sql_local_time
 from dpsc_core.reading.tables.building import MAX_DISTINCT_ROWS, build_dataset, check_distinct
 from dpsc_core.reading.tables.engine import Engine, open_engine
 from dpsc_core.reading.tables.request import Request, make_request
-from dpsc_core.reading.tables.table import Table, name_columns, typed_table
+from dpsc_core.reading.tables.table import Table, column_types, name_columns, typed_table
 
 
 def read_frame(native: Any, columns: Any, *, public: bool, **roles: Any) -> Dataset:
@@ -29,9 +29,7 @@ def read_frame(native: Any, columns: Any, *, public: bool, **roles: Any) -> Data
     except DpscError:
         raise
     except ImportError as error:
-        raise InputError(
-            f"Reading this frame needs {error.name or 'pyarrow'}. Install it."
-        ) from None
+        raise InputError(f"Reading this frame needs {error.name}. Install it.") from None
     except Exception as error:  # each engine has errors of its own
         cause = str(error).strip().partition("\n")[0][:200]
         raise InputError(
@@ -39,13 +37,12 @@ def read_frame(native: Any, columns: Any, *, public: bool, **roles: Any) -> Data
             "of numbers, text, dates or times."
         ) from error
     check_distinct(len(groups))
+    inferred = set()
+    if nw.dependencies.is_pandas_dataframe(native):
+        inferred = {n for n, dtype in zip(names, native.dtypes, strict=True) if is_inferred(dtype)}
     with open_engine() as engine:
-        is_pandas = groups.implementation.is_pandas()
-        engine.register("frame", groups.to_native() if is_pandas else _Stream(groups))
-        table = typed_table(engine, "frame", request.used, Habits())
-        table = _in_local_time(engine, table, groups.schema.dtypes())
-        table = replace(table, weight=f"c{len(request.used)}")
-        return build_dataset(engine, table, request, public=public)
+        table = _register(engine, groups, request.used)
+        return build_dataset(engine, table, request, public=public, inferred=inferred)
 
 
 def distinct_rows(frame: Any, names: tuple[str, ...], request: Request) -> nw.DataFrame[Any]:
@@ -64,15 +61,25 @@ def distinct_rows(frame: Any, names: tuple[str, ...], request: Request) -> nw.Da
     return fetched
 
 
-def _in_local_time(engine: Engine, table: Table, dtypes: list[Any]) -> Table:
-    """Give instants back their zone, which DuckDB drops."""
-    cells, types = [], []
-    for place, (dtype, stored_as) in enumerate(zip(dtypes, table.types or (), strict=True)):
-        zone = stored_as.endswith("WITH TIME ZONE") and getattr(dtype, "time_zone", None)
-        cell = sql_local_time(engine, f"c{place}", zone) if zone else f"c{place}"
-        cells.append(f"{cell} AS c{place}")
-        types.append("VARCHAR" if zone else stored_as)
-    return replace(table, sql=f"SELECT {', '.join(cells)} FROM ({table.sql})", types=tuple(types))
+def _register(engine: Engine, groups: nw.DataFrame[Any], names: tuple[str, ...]) -> Table:
+    """Hand the distinct rows to DuckDB, with their time zones, which it would drop."""
+    dtypes = groups.schema
+    if groups.implementation.is_pandas():
+        engine.register("frame", groups.to_native())
+    else:
+        # DuckDB refuses a whole column for one duration that is too long, or a null in its place.
+        lengths = [name for name, dtype in dtypes.items() if dtype == nw.Duration]
+        ticks = groups.with_columns(nw.col(name).cast(nw.Int64) for name in lengths)
+        engine.register("frame", _Stream(ticks if lengths else groups))
+    cells = []
+    for (cell, dtype), stored_as in zip(dtypes.items(), column_types(engine, "frame"), strict=True):
+        if isinstance(dtype, nw.Duration) and stored_as == "BIGINT":
+            cell = sql_duration(cell, dtype.time_unit)
+        elif isinstance(dtype, nw.Datetime) and dtype.time_zone:
+            cell = sql_local_time(engine, cell, dtype.time_zone)
+        cells.append(cell)
+    table = typed_table(engine, f"(SELECT {', '.join(cells)} FROM frame)", names, Habits())
+    return replace(table, weight=f"c{len(names)}")
 
 
 def _wrap(native: Any) -> tuple[Any, tuple[str, ...]]:
@@ -117,7 +124,8 @@ def _objects_as_text(frame: Any) -> Any:
             return cell.decode(errors="replace")
         if isinstance(cell, int) and cell.bit_length() > 4096:
             return integer_text(cell)
-        return None if is_missing(cell) else spell(cell).encode(errors="replace").decode()
+        absent = not isinstance(cell, str) and is_missing(cell)  # a schema may list NA as a value
+        return None if absent else spell(cell).encode(errors="replace").decode()
 
     for name, dtype in frame.dtypes.items():
         if str(dtype).startswith("Sparse") or (dtype.kind in "Oc" and str(dtype)[:3] != "str"):

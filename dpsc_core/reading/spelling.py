@@ -10,6 +10,7 @@ from dpsc_core.reading.tables.engine import Engine, literal
 # Below these, a whole float prints as the integer that it is.
 _EXACT = {"FLOAT": 2**24, "DOUBLE": 2**53}
 _OFFSET = re.compile(r"(?:UTC)?([+-])([0-9]{2}):?([0-9]{2})")
+_MICROSECONDS = {"s": 10**6, "ms": 10**3, "ns": 1e-3}
 _MICROSECOND = timedelta(microseconds=1)
 
 
@@ -36,16 +37,17 @@ def sql_text(cell: str, stored_as: str) -> str:
         return f"try(decode({cell}))"
     if stored_as == "INTERVAL":
         # With no days or months in it, an interval prints as hours, minutes and seconds.
-        return f"CAST({sql_duration(f'epoch({cell})', 1)} AS VARCHAR)"
+        return f"CAST({sql_duration(f'epoch({cell})')} AS VARCHAR)"
     if stored_as in _EXACT:
         whole = f"{cell} = trunc({cell}) AND abs({cell}) <= {_EXACT[stored_as]}"
         return f"CASE WHEN {whole} THEN CAST(CAST({cell} AS BIGINT) AS VARCHAR) ELSE {text} END"
     return text
 
 
-def sql_duration(ticks: str, per_second: int) -> str:
+def sql_duration(ticks: str, unit: str = "s") -> str:
     """Return the SQL for a number of ticks as an interval; NULL if it is too long for one."""
-    return f"to_microseconds(TRY_CAST(CAST({ticks} AS DOUBLE) * {10**6 / per_second} AS BIGINT))"
+    microseconds = ticks if unit == "us" else f"CAST({ticks} AS DOUBLE) * {_MICROSECONDS[unit]}"
+    return f"to_microseconds(TRY_CAST({microseconds} AS BIGINT))"
 
 
 def sql_local_time(engine: Engine, instant: str, zone: str) -> str:

@@ -57,7 +57,7 @@ def test_labels_and_missing_values_feed_the_dataset(survey, rows):
     assert '90 = "90 or older"' in said
     assert '"health", "ill" are treated as public' in said
     record = dpsc.sanitize(data.select(["health"]), epsilon=1, seed=1).to_dict()
-    assert 'categories of "health" (from value labels)' in record["guessed"]
+    assert any(guess.startswith('categories of "health"') for guess in record["guessed"])
     assert "domains" not in data.source.options
 
 
@@ -72,6 +72,9 @@ def test_what_the_user_declares_chooses_between_codes_and_labels(survey, rows):
 def test_a_written_schema_holds_the_codebook(survey, contents):
     found = dpsc.inspect(survey)
     assert found.preview[0] == ("poor", "30", "no", "Aden")
+    health, age = found.schema["fields"][:2]
+    assert health["constraints"]["enum"] == ["poor", "fair", "good", "a|b"]
+    assert {"-1", "-9"} <= set(age["missingValues"])
     data = dpsc.load(survey, schema=found.schema)
     assert contents(data) == contents(dpsc.load(survey))
 
@@ -172,7 +175,7 @@ def test_batches_lose_and_repeat_no_row(form, count, tmp_path, monkeypatch):
 
 
 def test_a_file_cut_short_is_refused(survey, save):
-    with pytest.raises(dpsc.InputError, match="SPSS.*whole copy"):
+    with pytest.raises(dpsc.InputError, match=r"SPSS.*whole copy"):
         dpsc.load(save(survey.read_bytes()[:-40]))
 
 

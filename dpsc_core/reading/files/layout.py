@@ -146,7 +146,7 @@ def _guess_header(first: Record, body: Body) -> tuple[bool, list[str]]:
     if not first.filled or (as_data and as_data >= as_name):
         notice = f"Line {line} looks like data, so the columns are column1, column2 and so on."
         numbered = [cell.strip() for cell in first.cells] == list(map(str, range(body.width)))
-        if numbered or (body.worded(first.cells) is not None and not body.recurring(first.cells)):
+        if numbered or (body.worded(first.cells) and not body.recurring(first.cells)):
             return False, [f"{notice} If it holds names, and nobody's data, turn on --header."]
         return False, [f"{notice} The header option (--header) would publish it as their names."]
     if as_data or not as_name:

@@ -2,6 +2,7 @@
 
 import base64
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import groupby
@@ -14,12 +15,11 @@ from dpsc_core.reading.cells.reading import Habits
 from dpsc_core.reading.files.options import Options
 from dpsc_core.reading.files.parts import Part, find_parts
 from dpsc_core.reading.files.staging import Staged, sql_path
-from dpsc_core.reading.spelling import sql_duration, sql_local_time
+from dpsc_core.reading.spelling import sql_duration, sql_local_time, sql_text
 from dpsc_core.reading.tables.engine import Engine, literal
 from dpsc_core.reading.tables.table import Table, column_types, name_columns, typed_table
 
 _ROW_NAMES = re.compile(r"__index_level_[0-9]+__|__null_dask_index__")
-_TICKS_PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 _PART = "dpsc part"
 
 Columns = dict[str, str]
@@ -30,7 +30,7 @@ Columns = dict[str, str]
 class Clocks:
     """What Parquet's types cannot say, and so Arrow stores beside them, by column."""
 
-    ticks_per_second: dict[str, int]
+    units: dict[str, str]
     """Of the integers that are durations."""
     zones: dict[str, str]
 
@@ -55,14 +55,30 @@ def parquet_table(engine: Engine, staged: Staged, options: Options) -> Table:
         notices.append(
             f'Some parts have no column "{absent_names[0]}". Its cells are missing there.'
         )
-    query = " UNION ALL ".join(
-        f"SELECT {', '.join(columns.get(name, 'NULL') for name in names)} FROM {source}"
-        for columns, source in scans
-    )
+    query = _stacked(engine, scans, names)
     habits = Habits(options.decimal, options.date_order)
     applied = Options(decimal=options.decimal, date_order=options.date_order)
     table = typed_table(engine, f"({query})", names, habits)
     return replace(table, options=applied.shown(), notices=tuple(notices))
+
+
+def _stacked(engine: Engine, scans: list[tuple[Columns, str]], names: list[str]) -> str:
+    """Put scans end to end. A column whose type differs becomes text, so nothing is rounded."""
+
+    def select(cells: Iterable[str], source: str) -> str:
+        named = (f"{cell} AS c{place}" for place, cell in enumerate(cells))
+        return f"SELECT {', '.join(named)} FROM {source}"
+
+    cells = [[columns.get(name, "NULL") for name in names] for columns, _ in scans]
+    sources = [source for _, source in scans]
+    if len(scans) > 1:
+        types = [column_types(engine, f"({query})") for query in map(select, cells, sources)]
+        for place in range(len(names)):
+            present = [at for at, row in enumerate(cells) if row[place] != "NULL"]
+            if len({types[at][place] for at in present}) > 1:
+                for at in present:
+                    cells[at][place] = sql_text(cells[at][place], types[at][place])
+    return " UNION ALL ".join(map(select, cells, sources))
 
 
 def _by_schema(engine: Engine, parts: list[Part]) -> list[tuple[list[str], Clocks, list[Part]]]:
@@ -95,7 +111,7 @@ def _read_clocks(arrow_schema: bytes | None) -> Clocks:
         with suppress(ValueError, OSError, pa.ArrowException):
             for field in pa.ipc.read_schema(pa.py_buffer(base64.b64decode(arrow_schema))):
                 if pa.types.is_duration(field.type):
-                    clocks.ticks_per_second[field.name] = _TICKS_PER_SECOND[field.type.unit]
+                    clocks.units[field.name] = field.type.unit
                 elif pa.types.is_timestamp(field.type) and field.type.tz:
                     clocks.zones[field.name] = field.type.tz
     return clocks
@@ -125,8 +141,8 @@ def _scan(
     columns = {}
     for place, (name, kind) in enumerate(zip(names, column_types(engine, source), strict=False)):
         cell = f"stored{place}"
-        if name in clocks.ticks_per_second and kind == "BIGINT":
-            cell = sql_duration(cell, clocks.ticks_per_second[name])
+        if name in clocks.units and kind == "BIGINT":
+            cell = sql_duration(cell, clocks.units[name])
         elif name in clocks.zones and kind.endswith("WITH TIME ZONE"):
             cell = sql_local_time(engine, cell, clocks.zones[name])
         columns[name] = cell

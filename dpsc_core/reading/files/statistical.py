@@ -15,7 +15,7 @@ from dpsc_core.reading.cells.reading import Habits
 from dpsc_core.reading.files.options import Options
 from dpsc_core.reading.files.staging import Staged
 from dpsc_core.reading.files.strict import load_copy
-from dpsc_core.reading.files.value_labels import choose_labelling, live_labels
+from dpsc_core.reading.files.value_labels import choose_labelling
 from dpsc_core.reading.files.variables import Variable
 from dpsc_core.reading.spelling import sql_text
 from dpsc_core.reading.tables.engine import Engine, no_room
@@ -47,7 +47,7 @@ def statistical_table(engine: Engine, staged: Staged, form: str, options: Option
         notices=(f'Value labels were taken from "{catalog.name}".',) if catalog else (),
     )
 
-    def fetch(request: Request) -> tuple[Table, Request]:
+    def fetch(table: Table, request: Request) -> tuple[Table, Request]:
         places = sorted(map(table.names.index, request.used))
         target = engine.folder / "variables"
         wanted = {"keys": [variables[place].key for place in places], "longest": MAX_CELL}
@@ -63,22 +63,21 @@ def _with_codebook(
 ) -> tuple[Table, Request]:
     """Give the stored cells their meanings: dates, leading zeros and value labels."""
     values = [("NULL", "VARCHAR")] * len(variables)
-    domains, notices, guessed, listed = dict(request.domains), [], [], []
+    domains, missing, notices, listed = dict(request.domains), dict(request.missing), [], []
     for name in request.used:
         place = table.names.index(name)
-        values[place] = variables[place].sql(f"stored{place}")
-        if not (labels := live_labels(variables[place])):
-            continue
+        variable = variables[place]
+        values[place] = variable.sql(f"stored{place}")
         code = sql_text(*values[place])
-        chosen = choose_labelling(
-            engine, name, labels, f"SELECT {code} AS code FROM {source}", request
-        )
+        chosen = choose_labelling(engine, name, variable, f"SELECT {code} FROM {source}", request)
         if chosen.labels:
             values[place] = chosen.sql(code), "VARCHAR"
         if chosen.domain is not None:
             domains[name] = chosen.domain
             listed.append(f'"{name}"')
-            guessed.append(f'categories of "{name}" (from value labels)')
+        # ReadStat has emptied these cells already. A written schema lists them for other copies.
+        marks = [mark for mark in variable.missing_marks() if mark not in chosen.labels.values()]
+        missing[name] = tuple(dict.fromkeys([*missing.get(name, ()), *marks]))
         notices += [f'Column "{name}": {chosen.notice}'] if chosen.notice else []
     if listed:
         notices.append(
@@ -92,9 +91,8 @@ def _with_codebook(
         sql=f"SELECT {cells} FROM {source}",
         types=tuple(kind for _, kind in values),
         notices=(*table.notices, *notices),
-        guessed=tuple(guessed),
     )
-    return fetched, replace(request, domains=domains)
+    return fetched, replace(request, domains=domains, missing=missing)
 
 
 def _catalog(staged: Staged) -> Path | None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from dpsc_core.data.domain import Domain
 from dpsc_core.data.specs import parse_domain
-from dpsc_core.reading.cells.plain import content, excerpt
+from dpsc_core.reading.cells.plain import excerpt, tidy
 from dpsc_core.reading.cells.votes import real_share
 from dpsc_core.reading.files.variables import Variable
 from dpsc_core.reading.tables.engine import Engine, literal
@@ -33,10 +33,10 @@ class Labelling:
         return f"coalesce([{labels}][list_position([{codes}], {code})], {code})"
 
 
-def live_labels(variable: Variable) -> dict[str, str]:
+def _live_labels(variable: Variable) -> dict[str, str]:
     """Return the label of each code that is not missing, in the codes' order, no two alike."""
     pairs = sorted(pair for pair in variable.labels if not variable.is_missing(pair[0]))
-    labels = {variable.code_text(code): " ".join(label.split()) for code, label in pairs}
+    labels = {variable.code_text(code): " ".join(tidy(label).split()) for code, label in pairs}
     uses = Counter(labels.values())
     return {
         code: f"{label} ({code})" if label and uses[label] > 1 else label or code
@@ -46,17 +46,20 @@ def live_labels(variable: Variable) -> dict[str, str]:
 
 
 def choose_labelling(
-    engine: Engine, name: str, labels: dict[str, str], codes: str, request: Request
+    engine: Engine, name: str, variable: Variable, codes: str, request: Request
 ) -> Labelling:
-    """Settle a column, given `codes`, a query of its cells `code` as text."""
-    declared = request.domains.get(name)
-    if _wants_codes(name, labels, request):
+    """Settle a column, given `codes`, a query of its cells as text."""
+    # A code that the user calls missing stays a code, and so is found among the missing ones.
+    spelling, labelled = request.spelling(name), _live_labels(variable)
+    labels = {code: label for code, label in labelled.items() if code not in spelling.codes}
+    if not labels or _wants_codes(name, labels, request):
         return Labelling({})
-    if declared is not None or name == request.label:
+    if name in request.domains or name == request.label:
         return Labelling(labels)
-    listed = ", ".join(map(literal, labels))
+    known = ", ".join(map(literal, [*labels, *spelling.codes]))
     ((rows, present, unlabelled),) = engine.rows(
-        f"SELECT count(*), count(code), count(*) FILTER (code NOT IN ({listed})) FROM ({codes})"
+        f"SELECT count(*), count(code), count(*) FILTER (code NOT IN ({known})) "
+        f"FROM ({codes}) AS cells(code)"
     )
     if real_share(unlabelled, present):
         examples = ", ".join(f"{code} = {excerpt(labels[code])}" for code in list(labels)[-3:])
@@ -65,8 +68,8 @@ def choose_labelling(
             "for a missing value, say so with --missing."
         )
         return Labelling({}, notice=notice)
-    categories = list(dict.fromkeys(filter(None, map(content, labels.values()))))
-    if not categories or _may_come_from_cells(labels, rows):
+    categories = [label for label in labels.values() if label not in spelling.codes]
+    if not categories or _may_come_from_cells(labelled, rows):
         notice = (
             f"its {len(labels):,} value labels may have been made from its cells, so they were "
             "read as cells, and not as a public list. If the list is public, declare it (one-of)."

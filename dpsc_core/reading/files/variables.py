@@ -1,5 +1,6 @@
 """A variable of a Stata, SPSS or SAS file, and what its display format says its numbers mean."""
 
+import math
 import re
 from dataclasses import dataclass
 from typing import Any
@@ -8,6 +9,7 @@ from dpsc_core.reading.spelling import spell, sql_duration, sql_text
 
 Code = str | int | float
 
+_LONGEST_LISTED_RANGE = 20
 _DAY = 86_400
 _SAS_EPOCH, _SPSS_EPOCH = "1960-01-01", "1582-10-14"
 # SAS names a format for each way to show a day, a moment and a time. The first match wins.
@@ -50,6 +52,16 @@ class Variable:
         if isinstance(code, str) != (self.stored_as == "string"):
             return True
         return code != code or any(low <= code <= high for low, high in self.missing)
+
+    def missing_marks(self) -> list[str]:
+        """Return the codes that are declared missing, as far as they can be listed."""
+        codes = []
+        for low, high in self.missing:
+            if low == high:
+                codes.append(low)
+            elif not isinstance(low, str) and high - low < _LONGEST_LISTED_RANGE:
+                codes += range(math.ceil(low), math.floor(high) + 1)
+        return list(map(self.code_text, codes))
 
     @property
     def padding(self) -> int:
@@ -125,13 +137,13 @@ def _day(epoch: str, days: str) -> tuple[str, str]:
 def _moment(epoch: str, seconds: str) -> tuple[str, str]:
     whole = f"to_microseconds(CAST(floor({seconds}) AS BIGINT) * 1000000)"
     # Centuries from its epoch, a double holds a moment only to within 2 µs.
-    part = sql_duration(f"round({seconds} - floor({seconds}), 5)", 1)
+    part = sql_duration(f"round({seconds} - floor({seconds}), 5)")
     return f"try(TIMESTAMP '{epoch}' + {whole} + {part})", "TIMESTAMP"
 
 
 def _length(seconds: str) -> tuple[str, str]:
     """These formats serve times of day and durations alike, so the cells decide, as in a CSV."""
-    return f"CAST({sql_duration(seconds, 1)} AS VARCHAR)", "VARCHAR"
+    return f"CAST({sql_duration(seconds)} AS VARCHAR)", "VARCHAR"
 
 
 _CLOCKS = {"Stata": _stata_clock, "SPSS": _spss_clock, "SAS": _sas_clock}

@@ -33,13 +33,13 @@ class Table:
     lines: int = 0
     """For a text file, about how many lines lie under the header."""
     guessed: tuple[str, ...] = ()
-    """What was taken from the file beyond its cells' kinds, and is treated as public."""
-    fetch: Callable[[Request], "tuple[Table, Request]"] | None = None
+    """What the rows decided of the layout that no option can."""
+    fetch: Callable[["Table", Request], "tuple[Table, Request]"] | None = None
     """For a file with a codebook, what `for_request` does."""
 
     def for_request(self, request: Request) -> "tuple[Table, Request]":
         """Return the table to scan for `request`, and the request with the file's own domains."""
-        return self.fetch(request) if self.fetch else (self, request)
+        return self.fetch(self, request) if self.fetch else (self, request)
 
     def lines_notices(self, rows: int) -> list[str]:
         """Point out lines that made no row of their own: a stray quote can swallow thousands."""
