@@ -247,7 +247,7 @@ class Dataset:
 
 def guesses_of(data: Dataset) -> list[Guess]:
     """List the guesses behind a dataset: those of its columns, and then those of its table."""
-    kinds = [Guess(KIND, column.name) for column in data.columns if column.suggested]
+    kinds = [Guess(KIND, each.name, each.domain.spec) for each in data.columns if each.suggested]
     spellings = [Guess(what, column.name) for column in data.columns for what in column.guessed]
     if data.label is not None and data._unread_labels is not None:
         spellings.append(Guess(LABEL_CODING, data.label.name))

@@ -6,7 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dpsc_core.data.keys import Counts, Keys, run_starts
+from dpsc_core.data.keys import NARROW, Counts, Keys, run_starts
+
+_PROBED = 1_000
+"""Wide keys looked at to tell whether they repeat, in which case a dictionary ranks them faster."""
 
 
 def count_keys(keys: Keys) -> tuple[Keys, Counts]:
@@ -19,25 +22,46 @@ def count_keys(keys: Keys) -> tuple[Keys, Counts]:
 
 
 def group_rows(fields: Sequence[NDArray[Any]], counts: Counts) -> tuple[Counts, Counts]:
-    """Sort rows by `fields`; return one row's position for each distinct row, and its count."""
-    varying = [field for field in map(_sortable, fields) if (field != field[0]).any()]
-    if not varying:
-        return np.zeros(1, dtype=np.int64), counts.sum(keepdims=True)
-    order = np.argsort(varying[0]) if len(varying) == 1 else np.lexsort(varying[::-1])
-    fresh = np.zeros(len(order), dtype=bool)
-    for field in varying:
-        fresh[run_starts(field[order])] = True
-    starts = np.flatnonzero(fresh)
+    """Sort rows by `fields`; return one row's position for each distinct row, and its count.
+
+    Fields are packed into one 64-bit code as its digits. When the code is full it gives way to
+    its ranks, and once those tell all rows apart the remaining fields are never looked at.
+    """
+    code, span = np.zeros(len(counts), dtype=np.uint64), 1
+    for field in fields:
+        digits, base = _digits(field)
+        if base == 1:
+            continue
+        if span * base > NARROW:
+            code, span = _ranks(code)
+            if span == len(code):
+                break
+        if span * base > NARROW:
+            digits, base = _ranks(digits)
+        code, span = (digits if span == 1 else code * np.uint64(base) + digits), span * base
+    # A small range sorts by radix.
+    order = np.argsort(code.astype(np.uint16), kind="stable") if span <= 1 << 16 else code.argsort()
+    starts = run_starts(code[order])
     return order[starts], np.add.reduceat(counts[order], starts)
 
 
-def _sortable(field: NDArray[Any]) -> NDArray[Any]:
-    """Narrow wide keys, and shrink small ranges so that they sort by radix."""
+def _digits(field: NDArray[Any]) -> tuple[NDArray[np.uint64], int]:
+    """Return numbers in the order of a field's values, and one more than the greatest."""
     if field.dtype == object:
+        if len(set(field[:: max(1, len(field) // _PROBED)])) < _PROBED // 2:
+            keys = field.tolist()
+            ranks = {key: rank for rank, key in enumerate(sorted(set(keys)))}
+            return np.fromiter(map(ranks.__getitem__, keys), np.uint64, len(keys)), len(ranks)
         field = _narrowed(field)
-    if field.dtype == np.uint64 and field.max() - field.min() < 1 << 16:
-        return np.asarray(field - field.min(), dtype=np.uint16)
-    return field
+    if field.dtype.kind not in "biu":
+        return _ranks(field)
+    least = int(field.min())
+    return field.astype(np.uint64) - np.uint64(least % NARROW), int(field.max()) - least + 1
+
+
+def _ranks(values: NDArray[Any]) -> tuple[NDArray[np.uint64], int]:
+    distinct, ranks = np.unique(values, return_inverse=True)
+    return ranks.astype(np.uint64), len(distinct)
 
 
 def _narrowed(keys: Keys) -> NDArray[Any]:

@@ -4,8 +4,10 @@ A guess is listed because it was not declared, whatever the cells then showed: a
 the doubtful guesses would itself tell of the cells.
 """
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import NamedTuple
+
+from dpsc_core.data.flags import flag
 
 KIND, DECIMAL_MARK, DATE_ORDER, DTYPE = "kind", "decimal mark", "date order", "dtype"
 ENCODING, SEPARATOR, HEADER, START, SHEET = "encoding", "separator", "header", "first line", "sheet"
@@ -31,12 +33,14 @@ class Guess(NamedTuple):
 
     what: str
     column: str | None = None
+    spec: str | None = None
+    """For a kind, the domain that was chosen."""
 
     def __str__(self) -> str:
         return self.what if self.column is None else f'{self.what} of "{self.column}"'
 
 
-def guess_note(guesses: Iterable[Guess]) -> str | None:
+def guess_note(guesses: Sequence[Guess]) -> str | None:
     """Name all the guesses in one note, with the way to declare them."""
     columns: dict[str, list[str]] = {}
     for guess in guesses:
@@ -47,7 +51,10 @@ def guess_note(guesses: Iterable[Guess]) -> str | None:
     if whole := [what for what, names in columns.items() if not names]:
         phrases.append(f"the file's {_listed(whole)}")
     note = f"Guessed from the cells, and treated as public: {'; '.join(phrases)}."
-    if flags := list(dict.fromkeys(_FLAGS[what] for what in columns if what in _FLAGS)):
+    remedies = dict(_FLAGS)
+    if kinds := [flag("--domain", f"{each.column}={each.spec}") for each in guesses if each.spec]:
+        remedies[KIND] = remedies[CATEGORIES] = kinds[0] + " and its like" * (len(kinds) > 1)
+    if flags := list(dict.fromkeys(remedies[what] for what in columns if what in remedies)):
         note += (
             f" To leave nothing to the cells, give {_listed(flags)} (keywords in Python), or a "
             "schema: `dpsc inspect --write-schema` drafts one."

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from dpsc_core.data.domain import Domain, Located
 from dpsc_core.data.keys import Counts, Floats, Keys, Mask, brief_integer, integer_text
-from dpsc_core.data.values import as_array, exact_number
+from dpsc_core.data.values import as_array, exact_number, is_infinite
 
 INT64 = (-(1 << 63), (1 << 63) - 1)
 
@@ -25,6 +25,18 @@ def float_ordinal(value: float) -> int:
 
 
 FINITE = (-float_ordinal(sys.float_info.max), float_ordinal(sys.float_info.max))
+
+
+def _finite(domain: Domain, values: object, whole: tuple[int, int]) -> Located:
+    """Locate cells. An infinity is missing, unless there is a declared end to move it to."""
+    array = as_array(values).reshape(-1)
+    located = domain.locate(array)
+    open_sides = {-1: -domain.origin == whole[0], 1: domain.size - 1 - domain.origin == whole[1]}
+    for row in np.flatnonzero(located.clamped) if any(open_sides.values()) else ():
+        if open_sides[located.side[row]] and (whole == FINITE or is_infinite(array[row])):
+            located.missing[row], located.clamped[row] = True, False
+            located.keys[row] = located.side[row] = 0
+    return located
 
 
 @dataclass(frozen=True, repr=False)
@@ -73,7 +85,7 @@ class IntDomain(Domain):
 
     def encode(self, values: object) -> Located:
         """Read 2.5 as missing: only `decimal:0` rounds."""
-        located = self.locate(values)
+        located = _finite(self, values, INT64)
         odd = (located.side != 0) & ~located.clamped
         located.keys[odd] = 0
         return located._replace(missing=located.missing | odd)
@@ -140,6 +152,9 @@ class DecimalDomain(Domain):
             whole[~settled] = part
         return located
 
+    def encode(self, values: object) -> Located:
+        return _finite(self, values, INT64)
+
     @property
     def _unit(self) -> float:
         return 10.0**-self.places
@@ -181,14 +196,7 @@ class FloatDomain(Domain):
         return float(self.value(key))
 
     def encode(self, values: object) -> Located:
-        """Read an infinity as missing, unless there is a declared end to move it to."""
-        located = self.locate(values)
-        ends = {-1: self._low == FINITE[0], 1: self._high == FINITE[1]}
-        infinite = np.isin(located.side, [side for side, is_open in ends.items() if is_open])
-        located.keys[infinite] = 0
-        return located._replace(
-            missing=located.missing | infinite, clamped=located.clamped & ~infinite
-        )
+        return _finite(self, values, FINITE)
 
     def offsets(self, keys: Keys, anchor: int) -> Floats:
         start = float(np.clip(self.value(anchor), -1e300, 1e300))

@@ -106,6 +106,11 @@ def exact_number(value: object) -> int | Fraction | None:
     return Fraction(number)
 
 
+def is_infinite(value: object) -> bool:
+    """Tell whether a cell is an infinity, or a number too long to be told from one."""
+    return exact_number(value) in (_HUGE, -_HUGE)
+
+
 def suggest_kind(values: NDArray[Any]) -> str:
     """Name the domain for an array: by its type, or for objects by the majority of cells."""
     if values.dtype == np.uint64:

@@ -96,9 +96,7 @@ class Reading:
             text = text.replace(group, "'")
         numeral = read_numeral(text)
         if numeral is None:
-            if INFINITE.fullmatch(text):
-                return text if self.domain.bounded else None
-            if _HEXADECIMAL.fullmatch(text):
+            if INFINITE.fullmatch(text) or _HEXADECIMAL.fullmatch(text):
                 return text.lower()
             numeral = read_bound(text) if self.takes_bounds else None
         if numeral is None and not self.spelling.bare and (found := _AMONG_WORDS.fullmatch(text)):

@@ -8,6 +8,8 @@ from dpsc_core.reading.tables.engine import Engine, literal
 from dpsc_core.reading.tables.table import Table
 
 _CENSUS_CELLS = 10_000
+_FEW_CELLS = 500
+"""Python reads this many in the time that DuckDB takes to compile the shapes."""
 
 _WHOLE = "-?(0|[1-9][0-9]{0,14})"
 _FRACTION = "([0-9]?[1-9]|[1-9]0|[0-9]{3,20}[1-9])"
@@ -32,27 +34,35 @@ _OTHER_SHAPES = (
 def read_column(
     engine: Engine, table: Table, name: str, source: str, domain: Domain | None, spelling: Spelling
 ) -> Reading:
-    """Settle a column's reading from `source`, a query of its cells `cell` and counts `n`.
+    """Settle a column's reading from `source`, a query of its cells `cell` and counts `n`."""
+    votes = _votes(engine, source, domain, spelling) if not domain or needs_votes(domain) else []
+    votes.sort(key=lambda vote: (-vote[1], vote[0]))
+    return settle(name, votes, domain, table.habits_of(table.names.index(name)), spelling)
+
+
+def _votes(
+    engine: Engine, source: str, domain: Domain | None, spelling: Spelling
+) -> list[tuple[str, float]]:
+    """Return cells, each with the number of rows that it speaks for.
 
     Up to 10,000 distinct cells all vote. Of more, a priority sample does (Duffield, Lund and
     Thorup 2007): it is drawn by hash from the whole column, so order plays no part.
     """
-    votes = []
-    if domain is None or needs_votes(domain):
-        sample = engine.rows(
+    cells = f"FROM ({source}) WHERE cell IS NOT NULL"
+    votes = engine.rows(f"SELECT cell, n {cells} LIMIT {_FEW_CELLS + 1}")
+    if len(votes) > _FEW_CELLS:
+        votes = engine.rows(
             f"""WITH drawn AS (
                 SELECT cell, n, n * pow(2, 64) / (CAST(hash(cell) AS DOUBLE) + 1) AS priority
-                FROM ({source}) WHERE cell IS NOT NULL
-                ORDER BY priority DESC LIMIT {_CENSUS_CELLS + 1}
+                {cells} ORDER BY priority DESC LIMIT {_CENSUS_CELLS + 1}
             ), cut AS (
                 SELECT CASE WHEN count(*) > {_CENSUS_CELLS} THEN min(priority) ELSE 0 END AS floor
                 FROM drawn
             )
-            SELECT min(cell) AS first, sum(greatest(n, floor)) FROM drawn, cut
-            WHERE priority > floor GROUP BY {_shape(domain, spelling)} ORDER BY 2 DESC, first"""
+            SELECT min(cell), sum(greatest(n, floor)) FROM drawn, cut
+            WHERE priority > floor GROUP BY {_shape(domain, spelling)}"""
         )
-        votes = [(cell, float(weight)) for cell, weight in sample]
-    return settle(name, votes, domain, table.habits_of(table.names.index(name)), spelling)
+    return [(cell, float(weight)) for cell, weight in votes]
 
 
 def _shape(domain: Domain | None, spelling: Spelling) -> str:
