@@ -64,6 +64,7 @@ class ViewBar(QWidget):
             fill(self.across, items)
             fill(self.up, [("none", None), *items], 1)
             self.scale.setCurrentIndex(0)
+            self.pairs.setChecked(False)
         self._axes.setVisible(len(names) > 1)
         self.pairs.setVisible(len(names) > 2)
         for name, each in self.views.items():

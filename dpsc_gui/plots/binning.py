@@ -111,12 +111,7 @@ def _unseen(parts: Sequence[tuple[str, float, float]]) -> list[str]:
 
 def counted(places: Floats, rows: Floats, edges: Floats) -> Floats:
     """Return the rows in each of equal bins."""
-    return _with_outside(places, rows, edges)[1:-1]
-
-
-def below(places: Floats, rows: Floats, edges: Floats) -> Floats:
-    """Return the rows below each edge of equal bins."""
-    return np.cumsum(_with_outside(places, rows, edges))[:-1]
+    return np.bincount(_bin(places, edges), rows, len(edges) + 1).astype(np.float64)[1:-1]
 
 
 def grid(cloud: Cloud, across: Floats, up: Floats) -> Floats:
@@ -137,10 +132,6 @@ def density(
 def bins_for(points: int) -> int:
     """Choose a side for the grid that leaves a few points in each cell."""
     return min(max(round(math.sqrt(points) / 2), 24), 256)
-
-
-def _with_outside(places: Floats, rows: Floats, edges: Floats) -> Floats:
-    return np.bincount(_bin(places, edges), rows, len(edges) + 1).astype(np.float64)
 
 
 def _bin(places: Floats, edges: Floats) -> NDArray[Any]:

@@ -90,7 +90,7 @@ class KeyScale(Scale):
             return f"{self.read(low)} to {self.read(high)}"
         first, last = self.key_at(low), self.key_at(high)
         start, end = self.unclipped(key_array(self.domain, [first, last])).tolist()
-        inner = key_array(self.domain, [first + (start < low), last - (end >= high)])
+        inner = key_array(self.domain, [first + int(start < low), last - int(end >= high)])
         return " to ".join(dict.fromkeys(map(self.read, sorted(self.unclipped(inner).tolist()))))
 
     def ticks(self, low: float, high: float, most: int) -> list[Tick]:

@@ -9,13 +9,14 @@ import numpy as np
 import dpsc_core as dpsc
 from dpsc_gui.plots.binning import tallies
 from dpsc_gui.plots.framing import frame, text_scale, totalled
-from dpsc_gui.plots.keys import NAMED, Keys
+from dpsc_gui.plots.keys import NAMED, Keys, KeyScale
 from dpsc_gui.plots.scales import Floats, count_scale
 from dpsc_gui.plots.scene import Scene
 from dpsc_gui.state.jobs import Progress
 
 _BINS = 20
 _NAMES = 14
+_LONGEST_NUMBER = 8
 _LEAST_SHARE = 0.0005
 
 
@@ -63,7 +64,7 @@ def _thumbnail(scene: Scene, at: int, card: dpsc.Scorecard | None) -> Thumbnail:
     if len(framed):
         low, high = float(framed.min()), float(framed.max())
         room = x.grain / 2 or (x.high - x.low) / 1000
-        edges, ends = x.edges(_BINS, low - room, high + room), (x.read(low), x.read(high))
+        edges, ends = x.edges(_BINS, low - room, high + room), (_brief(x, low), _brief(x, high))
     counts = {}
     for (what, table), (_, totals), each in zip(known.items(), rows, places, strict=True):
         (tally,) = tallies(each, np.zeros(len(each), dtype=bool), [(what, totals)])
@@ -101,6 +102,12 @@ def _thumbnail(scene: Scene, at: int, card: dpsc.Scorecard | None) -> Thumbnail:
         f"{score.error:.1%}" if score else "",
         _remarks(card, at) if card else [f"{_share(blank)} blank"] * bool(blank),
     )
+
+
+def _brief(x: KeyScale, place: float) -> str:
+    text = x.read(place)
+    long = x.domain.kind == "float" and len(text) > _LONGEST_NUMBER and x.anchor == x.domain.origin
+    return f"{x.domain.value(x.key_at(place)):.3g}" if long else text
 
 
 def _values(table: dpsc.Dataset, at: int) -> tuple[Keys, Floats]:
