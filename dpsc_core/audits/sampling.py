@@ -52,12 +52,7 @@ def audit(
     """
     budget, trials = run_budget(epsilon, delta), read_whole("trials", trials, 8, 10**7)
     confidence = float(read_share("confidence", confidence, 0.5, 0.999999))
-    chosen = [each for each in methods(task) if method in (None, each.name)]
-    if not chosen:
-        raise unknown("method", method, dict.fromkeys(each.name for each in methods(task)))
-    chosen = [each for each in chosen if budget.delta or each.privacy != APPROXIMATE]
-    if not chosen:
-        raise InputError(f"{method} needs δ > 0.")
+    chosen = chosen_methods(task, method, budget)
     source = RandomSource(seed)
 
     def run_both(entry: Method, pair: Neighbours, count: int) -> list[Runs]:
@@ -89,3 +84,14 @@ def audit(
         return Finding(entry.task, entry.name, claim, bound, pair.name, event.name, runs)
 
     return tuple(map(examine, chosen))
+
+
+def chosen_methods(task: str | None, method: str | None, budget: Budget) -> list[Method]:
+    """List the methods that an audit is asked for, and that can run at the budget's δ."""
+    chosen = [each for each in methods(task) if method in (None, each.name)]
+    if not chosen:
+        raise unknown("method", method, dict.fromkeys(each.name for each in methods(task)))
+    chosen = [each for each in chosen if budget.delta or each.privacy != APPROXIMATE]
+    if not chosen:
+        raise InputError(f"{method} needs δ > 0.")
+    return chosen

@@ -1,5 +1,7 @@
 """`dpsc methods`, `plan`, `experiment` and `audit`: the commands that read no data."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -9,9 +11,11 @@ from dpsc_core import catalog
 from dpsc_core.analysis import bounds, experiments
 from dpsc_core.analysis.generation import CONCEPTS, DISTRIBUTIONS
 from dpsc_core.audits import sampling
+from dpsc_core.audits.replay import Replay, replay_audit
 from dpsc_core.cli.console import VIOLATED, print_json, print_table, progress_bar, tell
 from dpsc_core.cli.options import flags, json_flag
 from dpsc_core.errors import InputError
+from dpsc_core.parameters import read_whole
 from dpsc_core.writing.files import check_writable
 
 _any_task = click.argument("task", required=False, type=click.Choice(catalog.TASKS))
@@ -128,18 +132,69 @@ def experiment(
 @_any_task
 @click.option("--method", metavar="M", help="Default: every method of the task.")
 @_privacy
-@click.option("--trials", type=int, default=2000, show_default=True, help="Test runs a side.")
-@click.option("--confidence", type=float, default=0.99, show_default=True)
+@click.option(
+    "--replay",
+    is_flag=True,
+    help="Force each run's noisy outcomes on a neighbouring table, and add up what they lose.",
+)
+@click.option(
+    "--trials", type=int, help="Test runs a side, or pairs to replay.  [default: 2000, or 100]"
+)
+@click.option("--confidence", type=float, help="Not for --replay.  [default: 0.99]")
 @_seed
 @json_flag
-def audit(as_json: bool, **given: Any) -> int:
+def audit(as_json: bool, replay: bool, **given: Any) -> int:
     """Look for evidence against the privacy claims. Exits with 5 if any is found."""
+    given = {name: value for name, value in given.items() if value is not None}
+    return (_replay if replay else _sample)(given, as_json)
+
+
+def _replay(given: dict[str, Any], as_json: bool) -> int:
+    if "confidence" in given:
+        raise InputError("--replay computes each loss exactly, so it takes no --confidence.")
+    if "trials" in given:
+        given["pairs"] = read_whole("--trials", given.pop("trials"), 1, 10**7)
+    with progress_bar() as progress:
+        replays = replay_audit(progress=progress, **given)
+    if as_json:
+        _print_findings(replays)
+    else:
+        rows = [
+            (
+                each.task,
+                each.method,
+                each.claim.epsilon,
+                f"{each.loss:.3f}",
+                f"{each.tightest:.0%}",
+                f"{each.pairs - len(each.faults):,} of {each.pairs:,}",
+            )
+            for each in replays
+        ]
+        header = ("task", "method", "claimed ε", "largest loss", "tightest step", "pairs passed")
+        print_table(header, rows)
+    broken = [each for each in replays if each.violated]
+    tell(*(f"{each.task} {each.method} fails. {each.faults[0]}" for each in broken))
+    return VIOLATED if broken else 0
+
+
+def _print_findings(findings: Sequence[sampling.Finding | Replay]) -> None:
+    def plain(value: object) -> object:
+        return None if value == math.inf else value  # JSON has no infinity
+
+    print_json(
+        [
+            {name: plain(value) for name, value in vars(each).items()}
+            | {"claim": each.claim.to_dict(), "violated": each.violated}
+            for each in findings
+        ]
+    )
+
+
+def _sample(given: dict[str, Any], as_json: bool) -> int:
     with progress_bar() as progress:
         findings = sampling.audit(progress=progress, **given)
     if as_json:
-        print_json(
-            [vars(f) | {"claim": f.claim.to_dict(), "violated": f.violated} for f in findings]
-        )
+        _print_findings(findings)
     else:
         rows = [
             (f.task, f.method, f.claim.epsilon, f"{f.lower_bound:.2f}", f"{f.runs:,}", f.neighbours)

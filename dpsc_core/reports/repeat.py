@@ -28,7 +28,8 @@ def script(
     """
     if (outcome.names, outcome.domains) != (data.names, data.domains):
         raise InputError("The data must have the columns and domains that the result was made on.")
-    if any("function" in rule for rule in outcome.parameters.get("candidates", ())):
+    rules = outcome.parameters.get("candidates", [])
+    if any(rule and "function" in rule for rule in (rules if isinstance(rules, list) else [rules])):
         raise InputError("A script cannot hold candidates that are Python functions.")
     arguments = {
         "method": repr(outcome.method),
