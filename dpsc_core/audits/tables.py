@@ -66,7 +66,8 @@ def _pair(method: Method, budget: Budget, draw: np.random.Generator) -> Pair | N
         specs[1] = specs[0]
     pools = [_VALUES[spec] for spec in specs]
     labelled = method.task != "sanitize" or (method.takes_label and draw.random() < 0.3)
-    options = _options(method, pools, pick)
+    shapes = _shapes(pools, draw)
+    options = _options(method, shapes, pick)
 
     def table(rows: Counter[_Row]) -> Dataset:
         cells, labels = [row[:-1] for row in rows], [row[-1] for row in rows]
@@ -81,7 +82,6 @@ def _pair(method: Method, budget: Budget, draw: np.random.Generator) -> Pair | N
             data, method.task, method.name, budget.epsilon, budget.delta, keep, options
         )
 
-    shapes = _shapes(pools, draw)
     needed = request(table(Counter(shapes))).rows_needed
     common = _counted(shapes, needed, draw)
     change = "a label" if method.protects == "labels" else pick(_CHANGES[: 4 + labelled])
@@ -126,10 +126,11 @@ def _counted(shapes: list[_Row], needed: float, draw: np.random.Generator) -> Co
     return rows
 
 
-def _options(method: Method, pools: list[list[Any]], pick: Any) -> dict[str, object]:
+def _options(method: Method, shapes: list[_Row], pick: Any) -> dict[str, object]:
+    """The public rows and rules are ones that the tables hold, so that a change can matter."""
     special = {
-        "unlabelled": np.array([list(map(pick, pools)) for _ in range(6)], dtype=object),
-        "candidates": [None, *({"value": pick(pools[0])} for _ in range(5))],
+        "unlabelled": np.array([row[:-1] for row in shapes], dtype=object),
+        "candidates": [None, *({"value": row[0]} for row in shapes if row[0] is not None)],
         "promise": 0.7,
         "k": pick((1, 2)),
         "depth": pick((2, 3)),

@@ -4,10 +4,15 @@ from dataclasses import replace
 
 from dpsc_core.budget.budget import Number
 from dpsc_core.data.dataset import Dataset, Source, guesses_of
+from dpsc_core.data.flags import flag
 from dpsc_core.data.guesses import guess_note
+from dpsc_core.data.labels import MISSING
 from dpsc_core.errors import InputError
 from dpsc_core.runs.ordering import check_orders
 from dpsc_core.runs.request import Request, resolve
+
+_MOST_UNREAD = 0.9
+"""Of the labels that are filled in. Below it, a few stray words do not stop a run."""
 
 
 def request_for(
@@ -47,6 +52,8 @@ def request_for(
             "itself. Give a public file, or use label-private to protect the labels alone."
         )
     request.check()
+    if request.setting.labelled:
+        _check_labels(data, task)
     if task == "sanitize":
         check_orders(data)
     if rare is not None and rare != "":
@@ -57,7 +64,8 @@ def request_for(
 
 def caveats(data: Dataset, request: Request) -> list[str]:
     """List what a reader of the result must know about its guarantee."""
-    notes = [note] if (note := guess_note(guesses_of(data))) else []
+    used = data if request.setting.labelled else replace(data, labels=None, label=None)
+    notes = [note] if (note := guess_note(guesses_of(used))) else []
     if data.unit.count_column is not None and data.unit.person_column is None:
         notes.append(
             f'Each line stands for as many rows as "{data.unit.count_column}" says. One of those '
@@ -71,6 +79,24 @@ def caveats(data: Dataset, request: Request) -> list[str]:
     if data.labels is not None and not request.setting.labelled:
         notes.append("The label column is left out of this release.")
     return notes
+
+
+def _check_labels(data: Dataset, task: str) -> None:
+    """Refuse labels that are not written as 0 and 1, if no positive value was given.
+
+    This is the one refusal here that depends on cells. It cannot happen once the positive value is
+    given, and until then every result lists the coding among its guesses.
+    """
+    unread, label = data._unread_labels, data.label
+    if not unread or label is None or data.labels is None:
+        return
+    if unread >= _MOST_UNREAD * (unread + int(data.counts[data.labels != MISSING].sum())):
+        whole = f", or {flag('--column', label.name)} in place of --label to release all its values"
+        raise InputError(
+            f'Nearly all labels in "{label.name}" are neither 0 nor 1, and would be blank. Nothing '
+            "was charged. Give --positive to name the positive value"
+            f"{whole if task == 'sanitize' else ''}."
+        )
 
 
 def _check_rare(text: object, data: Dataset) -> None:

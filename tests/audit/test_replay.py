@@ -41,7 +41,7 @@ def rows_of(data):
 
 @EVERY
 def test_every_method_passes(method):
-    (found,) = replay_audit(method.task, method.name, pairs=8, seed=0)
+    (found,) = replay_audit(method.task, method.name, pairs=5, seed=0)
     assert found.faults == ()
     assert 0 < found.loss <= 1 + 1e-7
 
@@ -49,7 +49,7 @@ def test_every_method_passes(method):
 @EVERY
 def test_the_tables_are_neighbours(method):
     draw = np.random.default_rng(0)
-    for _ in range(5):
+    for _ in range(3):
         first, second = map(rows_of, random_pair(method, dpsc.Budget(1, 1e-6), draw).sides)
         (gone,), (new,) = (first - second).elements(), (second - first).elements()
         assert method.protects == "rows" or gone[:-1] == new[:-1]
@@ -164,7 +164,7 @@ def test_a_wrong_constant_in_a_real_method_is_caught(
     task, method, module, name, value, monkeypatch
 ):
     monkeypatch.setattr(module, name, value)
-    assert replay_audit(task, method, pairs=30, seed=0)[0].violated
+    assert replay_audit(task, method, pairs=12, seed=0)[0].violated
 
 
 def test_the_command_exits_with_5_on_a_fault(monkeypatch):

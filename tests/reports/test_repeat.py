@@ -1,3 +1,4 @@
+import dataclasses
 import runpy
 
 import pytest
@@ -73,3 +74,38 @@ def test_sensitive_rows_with_no_file_are_refused():
     data = dpsc.Dataset.from_arrays([1, 2, 3])
     with pytest.raises(dpsc.InputError, match="never copies"):
         dpsc.script(dpsc.sanitize(data, epsilon=1, seed=1), data)
+
+
+def test_a_script_keeps_all_that_was_declared(execute, tmp_path):
+    path = tmp_path / "stays.csv"
+    lines = (
+        f"{n % 9 + 1:02}/03/2021,{n % 9 + 4:02}/03/2021,{-9 if n % 4 else 30},{n % 2 * n}x\n"
+        for n in range(3000)
+    )
+    path.write_text("start,end,age,ward\n" + "".join(lines))
+    fields = [{"name": name, "type": "date", "format": "%d/%m/%Y"} for name in ("start", "end")]
+    fields += [{"name": "age", "type": "integer"}, {"name": "ward", "type": "string"}]
+    data = dpsc.load(path, schema={"fields": fields}, missing={"age": [-9]}, at_least="end=start")
+    release = dpsc.sanitize(data, epsilon=5, rare="Other", seed=1)
+    names = execute(dpsc.script(release, data))
+    again, result = names["data"], names["result"]
+    assert (again.orders, again.guessed) == ((("end", "start"),), data.guessed)
+    assert again.columns[2].missing.tolist() == data.columns[2].missing.tolist()
+    assert facts(result) == facts(release) and result.formats["end"] == "%d/%m/%Y"
+    written = (tmp_path / "sanitized.csv").read_text()
+    assert "/03/2021" in written and ",Other" in written and "-9" not in written
+
+
+def test_practice_rows_keep_their_orders(execute):
+    data = dpsc.Dataset.from_arrays([[1, 2], [3, 5]], names=["a", "b"], public=True)
+    data = dataclasses.replace(data, orders=(("b", "a"),))
+    text = dpsc.script(dpsc.sanitize(data, epsilon=1), data).replace("sys.exit(4)", "pass")
+    assert execute(text)["data"].orders == data.orders
+
+
+def test_rules_that_are_functions_are_refused():
+    data = dpsc.Dataset.from_arrays([1, 2], [0, 1], public=True)
+    assert "candidates" in dpsc.script(dpsc.learn(data, "list", epsilon=1, candidates=[None]), data)
+    result = dpsc.learn(data, "list", epsilon=1, candidates=[None, lambda x: x > 1])
+    with pytest.raises(dpsc.InputError, match="Python functions"):
+        dpsc.script(result, data)

@@ -93,3 +93,34 @@ def test_a_bad_word_for_rare_values_costs_nothing(rare, message, ledger):
     with pytest.raises(dpsc.InputError, match=message):
         dpsc.sanitize(TOWNS, epsilon=1, rare=rare, ledger=ledger)
     assert not ledger.runs
+
+
+def labelled(tmp_path, labels, **options):
+    path = tmp_path / "bands.csv"
+    path.write_text("age,my band\n" + "".join(f"{n % 50},{labels[n % 20]}\n" for n in range(400)))
+    return dpsc.load(path, "age", label="my band", **options)
+
+
+@pytest.mark.parametrize(
+    "labels", [["low", "high"] * 10, ["1", *["mid"] * 19], ["yes", *[""] * 19]]
+)
+def test_labels_that_would_be_blank_are_refused_before_the_charge(labels, tmp_path, ledger):
+    data = labelled(tmp_path, labels)
+    with pytest.raises(dpsc.InputError, match=r'--positive .* --column "my band"'):
+        dpsc.sanitize(data, epsilon=1, ledger=ledger)
+    with pytest.raises(dpsc.InputError, match="--positive"):
+        dpsc.learn(data, "threshold", epsilon=1, ledger=ledger)
+    assert not ledger.runs
+    without = dpsc.sanitize(data, epsilon=1, keep_label=False)
+    assert "my band" not in str([without.guessed, without.notes])
+
+
+@pytest.mark.parametrize("labels", [["0", "1"] * 10, ["1", *["NA"] * 19], ["1", "2", "3", "4"] * 5])
+def test_a_run_that_could_have_been_refused_names_the_guess(labels, tmp_path):
+    result = dpsc.learn(labelled(tmp_path, labels), "threshold", epsilon=1)
+    assert '0/1 coding of "my band"' in result.to_dict()["guessed"]
+
+
+def test_no_label_stops_a_run_once_the_positive_value_is_given(tmp_path):
+    data = labelled(tmp_path, ["low", "high"] * 10, positive="absent")
+    assert "my band" not in str(dpsc.learn(data, "threshold", epsilon=1).guessed)
