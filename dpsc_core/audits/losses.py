@@ -264,7 +264,7 @@ def _coupled(data: Dataset, part: Counts, second: SubsetDraw, source: RandomSour
     counts, size, here = second.data.counts, min(second.size, second.data.rows), rows(data)
     places = [here.get(row, -1) for row in rows(second.data)]
     before, picked = np.append(data.counts, 0)[places], np.append(part, 0)[places]
-    for at in np.flatnonzero(counts < before):
+    for at in np.flatnonzero(counts < before).tolist():
         picked[at] -= source.below(int(before[at])) < picked[at]
     picked, new = np.minimum(picked, counts), np.maximum(counts - before, 0)
     if second.data.rows > data.rows and picked.any() and source.below(second.data.rows) < size:

@@ -84,7 +84,7 @@ def rows_of(histogram: Histogram, label: Label | None) -> Dataset:
     def borrow(column: Column, rows: Mask) -> Keys:
         keys, counts = tally(column, table.counts)
         shares = (shuffler.permutation(int(rows.sum())) + 0.5) / rows.sum()
-        return keys[np.searchsorted(np.cumsum(counts), shares * counts.sum())]
+        return np.asarray(keys[np.searchsorted(np.cumsum(counts), shares * counts.sum())])
 
     gaps = list(table.columns)
     for later, _ in orders:
