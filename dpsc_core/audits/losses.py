@@ -202,8 +202,8 @@ def _exponential(first: ExponentialDraw, second: ExponentialDraw) -> Loss:
     moves = (there - here - (there[0] - here[0])) * float(first.epsilon / 2)
     if not moves.any():
         return Loss()
-    shift = _log_sum(_log_chances(here, first.epsilon, np.concatenate(priors)) + moves)
-    epsilon = float(np.abs(moves - shift).max())
+    total = _log_sum(_log_chances(here, first.epsilon, np.concatenate(priors)) + moves)
+    epsilon = float(np.abs(moves - total).max())
     return Loss(epsilon, float(np.ptp(moves)) ** 2 / 8)
 
 
@@ -264,8 +264,8 @@ def _coupled(data: Dataset, part: Counts, second: SubsetDraw, source: RandomSour
     counts, size, here = second.data.counts, min(second.size, second.data.rows), rows(data)
     places = [here.get(row, -1) for row in rows(second.data)]
     before, picked = np.append(data.counts, 0)[places], np.append(part, 0)[places]
-    for at in np.flatnonzero(counts < before).tolist():
-        picked[at] -= source.below(int(before[at])) < picked[at]
+    for row in np.flatnonzero(counts < before):
+        picked[row] -= source.below(int(before[row])) < picked[row]
     picked, new = np.minimum(picked, counts), np.maximum(counts - before, 0)
     if second.data.rows > data.rows and picked.any() and source.below(second.data.rows) < size:
         picked[any_of(picked)] -= picked.sum() == size

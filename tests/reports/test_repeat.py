@@ -86,7 +86,7 @@ def test_a_script_keeps_all_that_was_declared(execute, tmp_path):
     fields = [{"name": name, "type": "date", "format": "%d/%m/%Y"} for name in ("start", "end")]
     fields += [{"name": "age", "type": "integer"}, {"name": "ward", "type": "string"}]
     data = dpsc.load(path, schema={"fields": fields}, missing={"age": [-9]}, at_least="end=start")
-    release = dpsc.sanitize(data, epsilon=5, rare="Other", seed=1)
+    release = dpsc.sanitize(data, method="stability", epsilon=5, rare="Other", seed=1)
     names = execute(dpsc.script(release, data))
     again, result = names["data"], names["result"]
     assert (again.orders, again.guessed) == ((("end", "start"),), data.guessed)
