@@ -1,37 +1,64 @@
-"""What a release will keep and lose, from public facts: rows, domains and the budget."""
+"""What a release will keep and lose, from public facts alone: rows, domains and the budget.
 
-import math
-from dataclasses import dataclass
+The cells are unknown, so these are figures for a typical table. `benchmarks/forecast.py` sets
+them against measured ones.
+"""
 
-from dpsc_core.budget.budget import Budget
-from dpsc_core.budget.composition import concentrated
+from dpsc_core.data.domain import Domain
+from dpsc_core.mechanisms.setting import Setting
 from dpsc_core.runs.request import Request
 from dpsc_core.sanitizers.stability import release_cutoff
+from dpsc_core.sanitizers.unbounded import column_budget
 
 PAIR_LIMITS = (0.06, 0.15)
-"""The most that pairs of columns are off, on average, in a good release and in a fair one."""
-POOR_PAIRS = 0.25
+"""The most that pairs of columns are off, on average, in a good release and in a fair one. Past
+the second, the error outweighs the relations in most real tables."""
+
+_BOX_ERROR, _BOX_POWER = 1.2, 0.4
+"""Finer boxes blur less and take more noise, so their error falls as a power of the noise."""
 
 
-@dataclass(frozen=True)
-class Forecast:
-    """The least count at which a category is released, and the mean error of pairs of columns."""
-
-    cutoff: int | None
-    pair_error: float | None
+def width_of(setting: Setting) -> int:
+    """Count the columns of a release, with its label."""
+    return len(setting.domains) + setting.labelled
 
 
-def forecast(request: Request) -> Forecast:
-    """Forecast a sanitizer's release."""
+def pair_error(request: Request) -> float | None:
+    """Forecast the mean total variation over pairs of columns.
+
+    There is none for one column, nor for `stability`, which depends on how many rows are alike.
+    """
+    setting, width = request.setting, width_of(request.setting)
+    if request.method.queries != "ranges" or width == 1:
+        return None
+    noise = width**2 / float(setting.budget.epsilon * setting.rows)
+    return min(float(_BOX_ERROR * noise**_BOX_POWER), 1.0)
+
+
+def cutoff(request: Request) -> int | None:
+    """Return the rows that a value must hold to be released by name, if any must."""
+    setting, name = request.setting, request.method.name
+    if name == "stability":
+        return release_cutoff(setting.budget)
+    if name == "sanpoints":
+        return max(round(setting.alpha * setting.rows), 1)
+    if request.method.queries != "ranges" or not any(map(is_unlisted, setting.domains)):
+        return None
+    return release_cutoff(column_budget(setting))
+
+
+def is_unlisted(domain: Domain) -> bool:
+    """Tell whether a column holds categories that must be found before they can be counted."""
+    return domain.kind == "text"
+
+
+def is_mostly_noise(request: Request) -> bool:
+    """Tell whether a run is expected to say little about the data."""
+    if (error := pair_error(request)) is not None:
+        return error > PAIR_LIMITS[1]
     setting = request.setting
-    budget, width = setting.budget, len(setting.domains) + setting.labelled
-    cutoff = None
-    if budget.delta and any(domain.kind == "text" for domain in setting.domains):
-        alone = width == 1 or request.method.name == "stability"
-        each = Budget(budget.epsilon / (2 * width), budget.delta / width)
-        cutoff = release_cutoff(budget if alone else each)
-    if width == 1:
-        return Forecast(cutoff, None)
-    deviation = concentrated(budget) ** -0.5 if budget.delta else 6 / budget.epsilon
-    noise = 1.3 * math.sqrt(math.sqrt(width) * deviation / setting.rows)
-    return Forecast(cutoff, min(noise, 1.0))
+    if request.method.name == "stability" and width_of(setting) > 1:
+        # Even with two values to a column, its rows would fall into this many groups.
+        if 2 ** width_of(setting) * release_cutoff(setting.budget) > setting.rows:
+            return True
+    return request.rows_needed > setting.rows

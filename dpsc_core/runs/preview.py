@@ -6,9 +6,17 @@ from dataclasses import dataclass
 from dpsc_core.budget.budget import Budget, Number
 from dpsc_core.catalog import Method
 from dpsc_core.data.dataset import Dataset
+from dpsc_core.runs.advice import advice
 from dpsc_core.runs.checks import caveats, request_for
-from dpsc_core.runs.forecast import POOR_PAIRS, Forecast, forecast
-from dpsc_core.runs.protection import protection, weakness
+from dpsc_core.runs.forecast import (
+    PAIR_LIMITS,
+    cutoff,
+    is_mostly_noise,
+    is_unlisted,
+    pair_error,
+    width_of,
+)
+from dpsc_core.runs.protection import WEAK_EPSILON, protection, weakness
 from dpsc_core.runs.request import Request, at_alpha
 
 _AIMED = (
@@ -21,6 +29,7 @@ _AIMED = (
     "semi-private",
 )
 """More rows alone do not take these below α: it shapes their steps, or their candidates do."""
+_TOO_VARIED = "Only whole rows that many others equal are kept, and few will be."
 
 
 @dataclass(frozen=True)
@@ -32,8 +41,10 @@ class Preview:
     rows_needed: int
     """For error α with chance 1 − β."""
     likely_error: float | None
-    """As a share of the rows; for a learner, beyond the best concept's. None if above α."""
+    """On one query, as a share of the rows; for a learner, beyond the best concept's. None if
+    above α. It says nothing of how many rows are left blank."""
     expectation: str
+    """The forecast in a sentence."""
     warnings: tuple[str, ...]
     protection: str = ""
     """What this ε lets an attacker learn, in a sentence."""
@@ -64,46 +75,107 @@ def preview(
     It raises whatever `learn` or `sanitize` would raise on public grounds.
     """
     request = request_for(data, task, method, epsilon, delta, keep_label, options)
-    error = _likely_error(request)
-    if error is None:
-        expectation = shortfall(request)
-    elif task == "sanitize":
-        expectation = f"Expect counts within about {100 * error:.2g}% of the rows."
-    else:
-        expectation = f"Expect an error within about {100 * error:.2g}% of the best {task}'s."
-        expectation = expectation.replace("best list's", "best rule's")
-    needed, cost = math.ceil(request.rows_needed), request.setting.budget
-    outlook = forecast(request) if task == "sanitize" else Forecast(None, None)
-    noisy = error is None if outlook.pair_error is None else outlook.pair_error > POOR_PAIRS
-    cutoff = outlook.cutoff
-    secret = "one person" if data.per_person else "one row"
+    error, cost = _likely_error(request), request.setting.budget
     return Preview(
         request.method,
         cost,
-        needed,
+        math.ceil(request.rows_needed),
         error,
-        expectation,
+        _expectation(request, error),
         tuple(caveats(data, request)),
-        protection(cost, "one row's label" if request.method.protects == "labels" else secret),
+        protection(cost, _secret(data, request)),
         weakness(cost),
-        (f"Categories under about {_roughly(cutoff)} rows will be blank.",) if cutoff else (),
-        ("Choose fewer columns.", "Declare ranges and categories.") if noisy else (),
-        noisy,
-        outlook.pair_error,
+        _survives(request),
+        advice(request),
+        is_mostly_noise(request),
+        pair_error(request),
     )
+
+
+def noise_warning(request: Request) -> list[str]:
+    """Return the note for a result that was forecast to be mostly noise, or no note."""
+    if not is_mostly_noise(request):
+        return []
+    if (error := pair_error(request)) is not None:
+        why = f"For so few rows, pairs of columns were forecast to be off by about {error:.0%}."
+    else:
+        why = shortfall(request) if request.rows_needed > request.setting.rows else _TOO_VARIED
+    return [f"This result may be mostly noise. {why}"]
 
 
 def shortfall(request: Request) -> str:
     """Say what the method would need. The rows needed fall about as 1/ε."""
-    setting, needed = request.setting, request.rows_needed
-    said = (
-        f"For an error of {float(100 * setting.alpha):g}% at ε = {setting.budget.epsilon:g}, "
-        f"{request.method.name} needs about {_roughly(needed)} rows, and has {setting.rows:,}"
-    )
+    setting, needed, said = request.setting, request.rows_needed, _needs(request)
     epsilon = float(setting.budget.epsilon) * needed / setting.rows
     if needed <= setting.rows:
         return f"{said}, but nothing in them stood out from the noise. A larger ε may help."
-    return f"{said}; these would need ε of about {epsilon:.2g}." if epsilon < 100 else f"{said}."
+    if epsilon >= 100:
+        return f"{said}."
+    weak = ", which protects little" * (epsilon > WEAK_EPSILON)
+    return f"{said}; these would need ε of about {epsilon:.2g}{weak}."
+
+
+def _needs(request: Request) -> str:
+    setting, needed = request.setting, _roughly(request.rows_needed)
+    return (
+        f"For an error of {float(100 * setting.alpha):g}% at ε = {setting.budget.epsilon:g}, "
+        f"{request.method.name} needs about {needed} rows, and has {setting.rows:,}"
+    )
+
+
+def _expectation(request: Request, error: float | None) -> str:
+    """Promise only what holds whatever the cells are: no value need be common."""
+    method, setting = request.method, request.setting
+    text = any(map(is_unlisted, setting.domains))
+    if (pairs := pair_error(request)) is not None:
+        if pairs > PAIR_LIMITS[1]:
+            return f"Expect mostly noise: pairs of columns off by about {_percent(pairs)}."
+        grade = "good" if pairs <= PAIR_LIMITS[0] else "rough"
+        proviso = ", unless their text is too rare to keep" * text
+        return f"Expect {grade} pairs of columns, off by about {_percent(pairs)}{proviso}."
+    if error is None:
+        return f"Expect mostly noise. {_needs(request)}."
+    if is_mostly_noise(request):
+        return f"Expect mostly noise. {_TOO_VARIED}"
+    if method.task != "sanitize":
+        best = "rule" if method.task == "list" else method.task
+        return f"Expect an error within about {_percent(error)} of the best {best}'s."
+    if cutoff(request) is not None:
+        what = "values" if width_of(setting) == 1 else "combinations of values"
+        return (
+            f"Expect only common {what} to be kept. How many rows that covers depends on the cells."
+        )
+    what = "value" if request.parameters.get("queries", method.queries) == "points" else "range"
+    return f"Expect the count of any one {what} within about {_percent(error)} of the rows."
+
+
+def _survives(request: Request) -> tuple[str, ...]:
+    if request.method.task != "sanitize":
+        return ()
+    setting, said = request.setting, []
+    fate = f'become "{rare}"' if (rare := request.parameters.get("rare")) else "be blank"
+    if (least := cutoff(request)) is not None:
+        whole = request.method.queries == "points"
+        what = "Categories" if not whole else "Values" if width_of(setting) == 1 else "Combinations"
+        if least > setting.rows:
+            said.append(f"{what} need about {_roughly(least)} rows each, so all will {fate}.")
+        else:
+            said.append(
+                f"{what} under about {_roughly(least)} rows will {fate}, as will all of a column "
+                "of ids or names."
+            )
+    if pair_error(request) is not None and not is_mostly_noise(request):
+        said.append("Only the stronger relations between columns will be kept.")
+    return tuple(said)
+
+
+def _secret(data: Dataset, request: Request) -> str:
+    unit = "person" if data.per_person else "row"
+    return f"one {unit}'s label" if request.method.protects == "labels" else f"one {unit}"
+
+
+def _percent(share: float) -> str:
+    return f"{float(f'{100 * share:.2g}'):g}%"
 
 
 def _likely_error(request: Request) -> float | None:
