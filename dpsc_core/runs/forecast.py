@@ -56,9 +56,9 @@ def is_mostly_noise(request: Request) -> bool:
     """Tell whether a run is expected to say little about the data."""
     if (error := pair_error(request)) is not None:
         return error > PAIR_LIMITS[1]
-    setting = request.setting
-    if request.method.name == "stability" and width_of(setting) > 1:
-        # Even with two values to a column, its rows would fall into this many groups.
-        if 2 ** width_of(setting) * release_cutoff(setting.budget) > setting.rows:
-            return True
-    return request.rows_needed > setting.rows
+    setting, width = request.setting, width_of(request.setting)
+    needed = request.rows_needed
+    if request.method.name == "stability" and width > 1:
+        # Even with two values to a column, the rows would fall into this many groups.
+        needed = max(needed, 2**width * release_cutoff(setting.budget))
+    return needed > setting.rows

@@ -170,7 +170,7 @@ def _survives(request: Request) -> tuple[str, ...]:
 
 
 def _secret(data: Dataset, request: Request) -> str:
-    unit = "person" if data.per_person else "row"
+    unit = "person" if data.per_person else "counted row" if data.unit.count_column else "row"
     return f"one {unit}'s label" if request.method.protects == "labels" else f"one {unit}"
 
 

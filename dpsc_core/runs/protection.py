@@ -13,7 +13,7 @@ def best_guess(budget: Budget) -> float:
 
     That is (e^ε + δ) / (e^ε + 1), which randomized response attains.
     """
-    odds = math.exp(-float(min(budget.epsilon, 700)))
+    odds = math.exp(-min(float(budget.epsilon), 700))
     return (1 + float(budget.delta) * odds) / (1 + odds)
 
 

@@ -56,7 +56,7 @@ def test_categories_survive_on_the_side_of_the_cutoff_that_is_forecast(width):
 
 
 def test_advice_ends_with_epsilon_and_holds_when_followed():
-    data = related(1200, 8)
+    data = related(3000, 8)
     fewer, declare, spend = outlook(data, 0.5).advice
     assert outlook(data, 0.5).mostly_noise and "schema" in declare
     assert not outlook(data, number_in(spend)).mostly_noise
