@@ -25,6 +25,7 @@ from dpsc_core.learners.result import Result
 from dpsc_core.mechanisms.steps import Steps
 from dpsc_core.mechanisms.trace import Step, Trace
 from dpsc_core.parameters import Parameter
+from dpsc_core.reading.hints.hint import Hint
 from dpsc_core.reading.inspection import Inspection, inspect
 from dpsc_core.reading.load import load
 from dpsc_core.releases.release import Release
@@ -55,6 +56,7 @@ __all__ = [
     "DpscError",
     "Finding",
     "Generated",
+    "Hint",
     "Hypothesis",
     "InputError",
     "Inspection",
