@@ -9,8 +9,8 @@ from dpsc_core.data.dataset import Dataset
 from dpsc_core.mechanisms.stability import stable_cutoff
 from dpsc_core.runs.preview import preview
 
-_Row = tuple[float | None, int]
-"""A value and its label."""
+_Row = tuple[float | tuple[int, ...] | None, int]
+"""A value for all the columns, or one for each, and the label."""
 
 _ALPHA = 0.4
 _SMALL = "int:0..9"
@@ -38,14 +38,15 @@ def hard_neighbours(method: Method, budget: Budget) -> list[Neighbours]:
 
     def table(rows: dict[_Row, int], domain: str) -> Dataset:
         values, labels = zip(*rows, strict=True)
-        cells = [[value] * width for value in values]
+        cells = [list(value) if isinstance(value, tuple) else [value] * width for value in values]
         return Dataset.from_arrays(cells, labels, list(rows.values()), domain, public=True)
 
     def pair(name: str, common: dict[_Row, int], old: _Row, new: _Row, **more: Any) -> Neighbours:
         domain = _SMALL if small else more.pop("domain", "int")
         more.pop("domain", None)
         first, second = (table(common | {r: common.get(r, 0) + 1}, domain) for r in (old, new))
-        probes = {value for value, _ in (old, new) if value is not None}
+        cells = (value if isinstance(value, tuple) else (value,) for value, _ in (old, new))
+        probes = {cell for row in cells for cell in row if cell is not None}
         return Neighbours(name, (first, second), tuple(sorted(probes)), options_for(first) | more)
 
     def options_for(data: Dataset) -> dict[str, Any]:
@@ -83,4 +84,14 @@ def hard_neighbours(method: Method, budget: Budget) -> list[Neighbours]:
     if method.name == "via-sanitizer":
         name = "a label flipped, under Algorithm B"
         pairs.append(pair(name, tied, (5, 1), (5, 0), reduction="algorithm-b"))
+    if method.task == "sanitize" and method.most_columns > 2:
+        two: dict[_Row, int] = {((2, 2), 1): heavy, ((5, 5), 1): heavy, ((2, 5), 1): heavy // 4}
+        # Every two of these columns are equally tied, so one row can tip the choice of a link.
+        corners = ((2, 2, 2), (5, 5, 5))
+        three: dict[_Row, int] = {(cells, 1): 2 * heavy for cells in corners}
+        pairs += [
+            pair("a row moved in two columns", two, ((2, 2), 1), ((5, 5), 1), domain=_SMALL),
+            pair("a link weakened", three, (corners[0], 1), ((2, 2, 5), 1), domain=_SMALL),
+            pair("a new value in three columns", three, (corners[0], 1), ((4, 4, 4), 1)),
+        ]
     return [*pairs, flipped] if method.takes_label else pairs

@@ -1,7 +1,7 @@
 """Numbers that anyone could read off a result, its trace included."""
 
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import combinations, islice, product
 
 from dpsc_core.data.keys import key_array
 from dpsc_core.learners.result import Result
@@ -45,6 +45,10 @@ def _of_release(release: Release, keys: dict[str, int]) -> Iterator[tuple[str, i
         yield f"rows below {at}", counts[(column.keys < key) & ~column.missing].sum()
         for label in () if table.labels is None else (0, 1):
             yield f"rows at {at} labelled {label}", counts[equal & (table.labels == label)].sum()
+    for one, other in combinations(table.columns, 2):
+        for (at, key), (beside, second) in product(keys.items(), repeat=2):
+            both = (one.keys == key) & (other.keys == second) & ~one.missing & ~other.missing
+            yield f"rows with {one.name} at {at} and {other.name} at {beside}", counts[both].sum()
 
 
 def _of_trace(outcome: Result | Release, keys: dict[str, int]) -> Iterator[tuple[str, int]]:
@@ -53,6 +57,8 @@ def _of_trace(outcome: Result | Release, keys: dict[str, int]) -> Iterator[tuple
     for number, step in enumerate(islice(steps, _MOST_STEPS), start=1):
         if step.noisy is not None:
             yield f"step {number}'s noisy value", step.noisy
+        if step.columns:
+            yield f"step {number}'s columns", sum(1 << at for at in step.columns)
         if step.chosen:
             zero = 0 if step.place.column is None else outcome.domains[0].origin
             yield f"step {number}'s choice", step.chosen[0][0] - zero

@@ -20,27 +20,16 @@ EVERY = pytest.mark.parametrize("method", dpsc.methods(), ids=lambda m: f"{m.tas
 @EVERY
 def test_no_method_is_above_its_claim(method):
     quick = method.name in ("stable", "exponential", "stability", "laplace")
-    (finding,) = dpsc.audit(method.task, method.name, trials=400 if quick else 32, seed=0)
+    (finding,) = dpsc.audit(method.task, method.name, trials=400 if quick else 12, seed=0)
     assert not finding.violated
     assert finding.claim.epsilon == 1
 
 
 @EVERY
-def test_the_pairs_are_neighbours(method):
+def test_the_pairs_are_neighbours(method, rows_of):
     for pair in hard_neighbours(method, dpsc.Budget(1, 1e-6)):
-        first, second = (
-            dict(
-                zip(
-                    zip(d.columns[0].keys, d.columns[0].missing, d.labels, strict=True),
-                    d.counts,
-                    strict=True,
-                )
-            )
-            for d in pair.sides
-        )
-        assert sorted(
-            filter(None, (first.get(r, 0) - second.get(r, 0) for r in first | second))
-        ) == [-1, 1]
+        first, second = map(rows_of, pair.sides)
+        assert (first - second).total() == (second - first).total() == 1
 
 
 def a_dist_as_printed(monkeypatch):

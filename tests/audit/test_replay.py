@@ -2,7 +2,6 @@
 
 import json
 import math
-from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
 
@@ -33,12 +32,6 @@ EVERY = pytest.mark.parametrize("method", dpsc.methods(), ids=lambda m: f"{m.tas
 SMALL = Fraction(1, 1000)
 
 
-def rows_of(data):
-    fields = [np.where(c.missing, None, c.keys.astype(object)) for c in data.columns]
-    labels = [None] * len(data.counts) if data.labels is None else data.labels.tolist()
-    return Counter(dict(zip(zip(*fields, labels, strict=True), data.counts.tolist(), strict=True)))
-
-
 @EVERY
 def test_every_method_passes(method):
     (found,) = replay_audit(method.task, method.name, pairs=5, seed=0)
@@ -47,7 +40,7 @@ def test_every_method_passes(method):
 
 
 @EVERY
-def test_the_tables_are_neighbours(method):
+def test_the_tables_are_neighbours(method, rows_of):
     draw = np.random.default_rng(0)
     for _ in range(3):
         first, second = map(rows_of, random_pair(method, dpsc.Budget(1, 1e-6), draw).sides)
