@@ -26,7 +26,7 @@ from dpsc_core.releases.rare import name_rare, unreleased_notes
 from dpsc_core.releases.release import Release
 from dpsc_core.runs.checks import caveats, request_for
 from dpsc_core.runs.ordering import sanitize_in_order
-from dpsc_core.runs.preview import shortfall
+from dpsc_core.runs.preview import noise_warning, shortfall
 from dpsc_core.runs.request import Request
 
 CONCEPTS = tuple(task for task in TASKS if task != "sanitize")
@@ -153,7 +153,7 @@ def _execute(
     method, setting, seeded = request.method, request.setting, run.source.seeded
     if not isinstance(ledger, Ledger | None):
         raise InputError('ledger must be a Ledger, as in Ledger("people.ledger").')
-    notes, short = caveats(data, request), request.rows_needed > data.rows
+    notes = caveats(data, request)
     if data.labels is not None and not setting.labelled:
         data = data.select(data.names, labelled=False)
     protects = "people" if data.per_person and method.protects == "rows" else method.protects
@@ -174,7 +174,7 @@ def _execute(
     if output is None:
         notes = [f"The mechanism declined (⊥). {shortfall(request)}", *run.notes, *notes]
     else:
-        warning = [f"This result may be mostly noise. {shortfall(request)}"] if short else []
+        warning = noise_warning(request)
         if isinstance(output, Histogram):
             warning += unreleased_notes(output, request.parameters.get("rare"))
         notes = [*warning, *run.notes, *notes]
