@@ -50,11 +50,7 @@ def learn(concept: str, file: str, **given: Any) -> int:
     outputs = Outputs(report=given.pop("report"))
     data = _load(concept, file, outputs, given)
     if given["unlabelled"] is not None:
-        domains = dict(zip(data.names, data.domains, strict=True))
-        settled = {name: given[name] for name in ("decimal", "date_order")}
-        given["unlabelled"] = load(
-            given["unlabelled"], data.names, domains=domains, public=True, **settled
-        )
+        given["unlabelled"] = _load_alike(given["unlabelled"], data)
         tell(*(f"Unlabelled file: {notice}" for notice in given["unlabelled"].notices))
     if given["candidates"] is not None:
         given["candidates"] = _read_json(given["candidates"], "list of rules", parse_float=str)
@@ -125,6 +121,21 @@ def _load(task: str, file: str, outputs: Outputs, given: dict[str, Any]) -> Data
         data = load(file, progress=progress, **options)
     tell(*data.notices)
     return data
+
+
+def _load_alike(file: str, data: Dataset) -> Dataset:
+    """Read a public file's cells as those of `data` were read."""
+    used = data.source.options if data.source else {}
+    options = {name: used[name] for name in ("decimal", "date_order", "century") if name in used}
+    for name in ("formats", "missing"):
+        options[name] = {
+            c: said for c, said in used.get(name, {}).items() if c in ("", *data.names)
+        }
+    if schema := used.get("schema"):  # less the layout of the other file
+        options["schema"] = {k: v for k, v in schema.items() if k != "dpsc"}
+        options["schema"]["fieldsMatch"] = "partial"
+    domains = dict(zip(data.names, data.domains, strict=True))
+    return load(file, data.names, domains=domains, public=True, **options)
 
 
 def _run(data: Dataset, task: str, outputs: Outputs, given: dict[str, Any]) -> int:

@@ -7,12 +7,12 @@ from operator import mul
 from typing import BinaryIO
 
 from dpsc_core.data.dataset import Column
-from dpsc_core.data.keys import Counts, Keys
+from dpsc_core.data.keys import Keys
 from dpsc_core.errors import Progress
 from dpsc_core.reading.cells.plain import content, guard
 from dpsc_core.reading.cells.votes import family
 from dpsc_core.writing.spelling import Spelling, spelling
-from dpsc_core.writing.table import Table, cells
+from dpsc_core.writing.table import Table
 
 _WORDS = ("text", "category")
 _BLOCK_BYTES = 1 << 22
@@ -41,13 +41,10 @@ def write_csv(file: BinaryIO, table: Table, progress: Progress | None = None) ->
         file.write(codecs.BOM_UTF8)
     file.write(f"{','.join(header)}\n".encode(errors="replace"))
     separators = "," * (len(table.columns) - 1)
-    for rows, repeats in table.blocks(progress):
-        columns = zip(table.columns, spellings, strict=True)
-        fields = [cells(column, rows, spell, blank) for column, spell in columns]
+    for rows, repeats in table.blocks(spellings, blank, progress):
         # Readers skip a line with nothing on it, and `load` one with only separators.
         lines = [
-            f'""{line}\n' if line == separators else f"{line}\n"
-            for line in map(",".join, zip(*fields, strict=True))
+            f'""{line}\n' if line == separators else f"{line}\n" for line in map(",".join, rows)
         ]
         _write_repeated(file, lines, repeats)
 
@@ -56,8 +53,7 @@ def _quoted(text: str) -> str:
     return '"' + text.replace('"', '""') + '"'
 
 
-def _write_repeated(file: BinaryIO, lines: list[str], repeats: Counts) -> None:
-    counts = repeats.tolist()
+def _write_repeated(file: BinaryIO, lines: list[str], counts: list[int]) -> None:
     if sum(map(mul, map(len, lines), counts)) <= 8 * _BLOCK_BYTES:
         file.write("".join(map(mul, lines, counts)).encode(errors="replace"))
         return

@@ -1,18 +1,24 @@
 """Write many values of a column as text, plainly or in the format that its schema declares."""
 
 from collections.abc import Callable
+from datetime import date
 from functools import partial
+
+import numpy as np
 
 from dpsc_core.data.dataset import Column
 from dpsc_core.data.domain import Domain
 from dpsc_core.data.formats import spell
-from dpsc_core.data.keys import Keys
+from dpsc_core.data.keys import Floats, Keys
 from dpsc_core.data.numbers import DecimalDomain
 
 Spelling = Callable[[Keys], list[str]]
 
 CLOCKS = ("date", "datetime", "time")
 SECOND = 1_000_000
+
+_WORTH_ARROW = 2000
+"""Floats at once. Fewer are not worth its import."""
 
 
 def spelling(column: Column, declared: str | None = None) -> Spelling:
@@ -41,7 +47,7 @@ def fits_int64(domain: Domain) -> bool:
 def _plain(domain: Domain, keys: Keys) -> list[str]:
     """Do as `domain.text` does for each key, several times faster for numbers."""
     if domain.kind == "float":
-        return [repr(value).removesuffix(".0") for value in domain.values(keys).tolist()]
+        return _floats(domain.values(keys))
     if domain.kind not in ("int", "decimal") or not fits_int64(domain):
         return [domain.text(key) for key in keys.tolist()]
     ordinals = domain.ordinals(keys).tolist()
@@ -53,10 +59,22 @@ def _plain(domain: Domain, keys: Keys) -> list[str]:
     ]
 
 
+def _floats(values: Floats) -> list[str]:
+    """Write the fewest digits that read back. Arrow is quicker, but has its own exponents."""
+    if len(values) < _WORTH_ARROW:
+        return [repr(value).removesuffix(".0") for value in values.tolist()]
+    import pyarrow
+
+    texts: list[str] = pyarrow.array(values).cast(pyarrow.string()).to_numpy(False).tolist()
+    for at in np.flatnonzero((np.abs(values) < 1e-4) | (np.abs(values) >= 1e9)).tolist():
+        texts[at] = repr(float(values[at])).removesuffix(".0")
+    return texts
+
+
 def _moments(domain: Domain, keys: Keys, *, fractions: bool) -> list[str]:
     ordinals = domain.ordinals(keys)
     if domain.kind == "date":
-        return list(ordinals.view("datetime64[D]").astype(str).tolist())
+        return list(map(date.isoformat, ordinals.view("datetime64[D]").tolist()))
     start, end = 11 * (domain.kind == "time"), 26 if fractions else 19
     texts = ordinals.view("datetime64[us]").astype(str).tolist()
     return [text[start:end].replace("T", " ") for text in texts]

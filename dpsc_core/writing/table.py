@@ -1,6 +1,6 @@
 """A table on its way out: columns of keys, and the order in which its rows are written."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,6 +10,9 @@ from numpy.typing import NDArray
 from dpsc_core.data.dataset import Column
 from dpsc_core.data.keys import Counts, Keys
 from dpsc_core.errors import Progress
+
+Convert = Callable[[Keys], list[Any]]
+"""Turns distinct keys, in order, into what a format writes for them."""
 
 _BLOCK_CELLS = 1 << 19
 """Cells turned into Python objects at once: some tens of megabytes."""
@@ -31,22 +34,30 @@ class Table:
     def rows(self) -> int:
         return int(self.counts.sum())
 
-    def blocks(self, progress: Progress | None = None) -> Iterator[tuple[Counts, Counts]]:
-        """Yield the positions of the next few distinct rows, and how often each repeats there."""
+    def blocks(
+        self, converters: Sequence[Convert], blank: object, progress: Progress | None = None
+    ) -> Iterator[tuple[Iterator[tuple[Any, ...]], list[int]]]:
+        """Yield the next few distinct rows as converted cells, and how often each repeats there."""
         size, done, total = max(1, _BLOCK_CELLS // len(self.columns)), 0, self.rows
+        columns = zip(self.columns, converters, strict=True)
+        readers = [_reader(column, convert, blank, 2 * size) for column, convert in columns]
         for rows, repeats in self.deals():
             for start in range(0, len(rows), size):
                 if progress:
                     progress(done / total, "Writing")
-                yield rows[start : start + size], repeats[start : start + size]
-                done += int(repeats[start : start + size].sum())
+                counts = repeats[start : start + size].tolist()
+                yield (
+                    zip(*(read(rows[start : start + size]) for read in readers), strict=True),
+                    counts,
+                )
+                done += sum(counts)
 
     def order(self) -> Counts:
         """Return the position of every row, in the order of writing."""
         return np.concatenate([np.repeat(rows, repeats) for rows, repeats in self.deals()])
 
     def deals(self) -> Iterator[tuple[Counts, Counts]]:
-        """Do as `blocks` does, in as few parts as can be."""
+        """Yield the positions of distinct rows in the order of writing, with their repeats."""
         places = np.arange(len(self.counts))
         if not self.shuffled:
             yield places[self.counts > 0], self.counts[self.counts > 0]
@@ -76,10 +87,18 @@ def distinct_keys(column: Column, rows: Counts | slice = slice(None)) -> tuple[K
     return distinct, places
 
 
-def cells(
-    column: Column, rows: Counts, convert: Callable[[Keys], list[Any]], blank: object
-) -> list[Any]:
-    """Return the cells of some rows, converting each distinct key once."""
-    keys, places = distinct_keys(column, rows)
-    converted: NDArray[Any] = np.fromiter([*convert(keys), blank], object, len(keys) + 1)
-    return list(converted[places].tolist())
+def _reader(column: Column, convert: Convert, blank: object, most: int) -> Callable[[Counts], Any]:
+    """Convert each distinct key once: for the whole column if they are few, else for each block."""
+
+    def converted(keys: Keys) -> NDArray[Any]:
+        return np.fromiter([*convert(keys), blank], object, len(keys) + 1)
+
+    def afresh(rows: Counts) -> Any:
+        keys, places = distinct_keys(column, rows)
+        return converted(keys)[places].tolist()
+
+    keys, places = distinct_keys(column)
+    if len(keys) > most:
+        return afresh
+    values, codes = converted(keys), places.astype(np.min_scalar_type(-len(keys) - 1))
+    return lambda rows: values[codes[rows]].tolist()

@@ -2,9 +2,7 @@
 
 import re
 import tempfile
-from collections.abc import Callable
 from datetime import datetime
-from functools import partial
 from pathlib import Path
 from shutil import copyfileobj
 from typing import Any, BinaryIO
@@ -15,7 +13,7 @@ from dpsc_core.data.numbers import DecimalDomain
 from dpsc_core.data.times import DAY
 from dpsc_core.errors import Progress
 from dpsc_core.writing.spelling import CLOCKS, SECOND, has_ticks_below, spelling
-from dpsc_core.writing.table import Table, cells, distinct_keys
+from dpsc_core.writing.table import Convert, Table, distinct_keys
 
 MAX_SHEET_ROWS = (1 << 20) - 1
 """Under the header."""
@@ -93,9 +91,8 @@ def _fill(book: Any, sheet: Any, table: Table, progress: Progress | None) -> Non
         sheet.write_string(0, at, column.name, bold)
     sheet.freeze_panes(1, 0)
     line, total, reported = 1, table.rows, 0
-    for rows, repeats in table.blocks():
-        values = map(partial(_cells, rows=rows), table.columns, converters)
-        for row, repeat in zip(zip(*values, strict=True), repeats.tolist(), strict=True):
+    for rows, repeats in table.blocks(converters, None):
+        for row, repeat in zip(rows, repeats, strict=True):
             filled = [(at, cell) for at, cell in enumerate(row) if cell is not None]
             # A sheet does not hold an empty row, so one with no values says that it has none.
             filled = filled or [(0, table.formats.get("") or "NA")]
@@ -110,11 +107,7 @@ def _fill(book: Any, sheet: Any, table: Table, progress: Progress | None) -> Non
                     progress((reported := line) / (total + 1), "Writing")
 
 
-def _cells(column: Column, convert: Callable[[Keys], list[Any]], rows: Keys) -> list[Any]:
-    return cells(column, rows, convert, None)
-
-
-def _converter(column: Column, declared: str | None) -> Callable[[Keys], list[Any]]:
+def _converter(column: Column, declared: str | None) -> Convert:
     domain = column.domain
     timed = domain.kind in (*CLOCKS, "duration")
     spell = spelling(column, declared if timed else None)

@@ -41,6 +41,14 @@ def test_methods_with_files_of_their_own(dpsc):
     )
 
 
+def test_the_unlabelled_file_is_read_as_the_main_one_is(dpsc):
+    dpsc("inspect people.csv --missing age=65 --write-schema s.json")
+    Path("public.csv").write_text("age\n20\n65\n67\n")
+    for how in ("--missing age=65", "--schema s.json"):
+        line = f"{LEARN} --epsilon 9 --seed 0 --method semi-private --unlabelled public.csv {how}"
+        assert "≥ 67" in dpsc(line)[1]
+
+
 def test_sanitize(dpsc):
     assert dpsc(f"{SANITIZE} --column town --label retired --positive yes --epsilon 1")[0] == 0
     lines = Path("out.csv").read_text().splitlines()

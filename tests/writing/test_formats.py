@@ -137,6 +137,13 @@ def test_the_fast_spelling_is_the_domains_own(spec):
     assert spelled == [column.domain.text(key) for key in column.keys.tolist()]
 
 
+def test_many_floats_are_spelled_as_python_does():
+    draw = np.random.default_rng(0)
+    values = draw.normal(size=5000) * 10.0 ** draw.integers(-8, 20, 5000)
+    (column,) = dpsc.Dataset.from_arrays([*values, *values.round(2), 0.0, 1e-4, 1e9]).columns
+    assert spelling(column)(column.keys) == list(map(column.domain.text, column.keys.tolist()))
+
+
 def test_dates_take_the_declared_format(tmp_path):
     data, formats = dataset({"date": [date(2020, 4, 3)]}, blanks=0), {"date 0": "%d %b, %Y"}
     assert saved(data, tmp_path, "csv", formats=formats).read_text() == 'date 0\n"03 Apr, 2020"\n'
@@ -155,7 +162,7 @@ def test_a_wide_table_is_shuffled_alike_in_every_format_and_a_narrow_one_sorted(
     tmp_path, monkeypatch
 ):
     monkeypatch.setattr(tables, "_MIXED_ROWS", 300)
-    monkeypatch.setattr(tables, "_BLOCK_CELLS", 1000)
+    monkeypatch.setattr(tables, "_BLOCK_CELLS", 300)
     counts = np.random.default_rng(0).integers(1, 20, 100)
     data = dpsc.Dataset.from_arrays(np.tile(np.arange(100), (9, 1)).T, counts=counts)
     readers = (pandas.read_csv, pandas.read_parquet, read_excel)
