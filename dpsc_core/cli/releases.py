@@ -26,6 +26,8 @@ from dpsc_core.runs.preview import preview
 
 _PATHS = ("output", "report", "ledger")
 _INPUTS = ("ledger", "schema", "candidates", "unlabelled")
+_CHOICES = ("columns", "drop", "label", "positive", "public", "at_least")
+"""What `compare` need not be told."""
 _NOT_OPTIONS = (*LOADING, "seed", "ledger", "as_json", "dry_run", "yes")
 
 _spending_flags = flags(
@@ -75,7 +77,10 @@ def sanitize(file: str, **given: Any) -> int:
     status = _run(data, "sanitize", outputs, given | {"keep_label": data.label is not None})
     if not (status or given["dry_run"] or outputs.histogram) and file != "-" and outputs.table:
         command = flag(flag("dpsc compare", file), outputs.table)
-        tell(f"To see how close it is, read the file the same way in: {command}")
+        alike = any(
+            given[name] not in (None, (), [], {}) for name in LOADING if name not in _CHOICES
+        )
+        tell(f"To judge it, at no cost{', repeat the options for reading in' * alike}: {command}")
     return status
 
 

@@ -1,6 +1,6 @@
 """What the report says to a reader with no background in privacy."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from dpsc_core.learners.result import Result
 from dpsc_core.mechanisms.outcome import Outcome
@@ -112,14 +112,12 @@ def uses(release: Release, blank: list[str], alone: list[str]) -> tuple[list[str
     return good, bad
 
 
-def blanks(withheld: Mapping[str, float]) -> str:
-    """Explain blank cells, given each column's share of withheld values."""
-    if not withheld:
-        return "A blank cell stands for a value that was missing, or too rare to release."
-    return (
-        "Values too rare to release were withheld. A blank cell stands for one of those, or for a "
-        "value that was missing. Dropping such rows leaves out the unusual cases."
-    )
+def blanks(release: Release, *, withheld: bool) -> str:
+    """Explain blank cells, and the word that stands for rare text if there is one."""
+    said = "A blank cell stands for a value that was missing, or was withheld as too rare."
+    if rare := release.parameters.get("rare"):
+        said += f" In a column of text, “{rare}” stands for the withheld ones."
+    return said + " Leaving out such rows leaves out the unusual cases." * withheld
 
 
 RULE_LIMITS = (

@@ -13,6 +13,7 @@ from dpsc_core.data.domain import Domain
 from dpsc_core.data.keys import Counts, Keys, count_below, prefix_sums
 from dpsc_core.data.times import DAY
 from dpsc_core.releases.error_bars import Estimate
+from dpsc_core.writing.spelling import CLOCKS
 
 Interval = Callable[[int, int, int], Estimate]
 """Given the released rows with start ≤ key < stop, as (rows, start, stop)."""
@@ -24,9 +25,11 @@ _MOST_WORDS = 300
 _MOST_BINS = 40
 _SPIKE = 0.2
 """A value with this share of the rows would flatten a histogram, so it gets a bar apart."""
+_CODE = 0.01
+"""So does one beyond the histogram with this share, such as -999."""
 _TAIL = 0.002
 _FENCE = 5
-"""Quartile ranges past a quartile. Farther rows, such as codes of -999, are summed apart."""
+"""Quartile ranges past a quartile. Farther rows are summed apart."""
 _SECONDS = (1, 5, 15, 60, 300, 900, 1800, 3600, 7200, 21_600, 43_200)
 _CALENDAR = (("D", (1, 2, 7, 14)), ("M", (1, 3, 6)), ("Y", (1, 2, 5, 10, 20, 50, 100, 500)))
 
@@ -58,7 +61,12 @@ def column_bars(column: Column, counts: Counts, interval: Interval) -> Bars:
 
     if domain.kind not in ("text", "category") and len(keys) > MOST_VALUES:
         spikes = rows >= _SPIKE * rows.sum()
-        rest = _binned(domain, keys[~spikes], rows[~spikes], interval)
+        low, high = _bulk(domain, keys[~spikes], prefix_sums(rows[~spikes]))
+        edges = _edges(domain, low, high)
+        outside = np.ones(len(keys), dtype=bool)
+        outside[count_below(keys, edges[0]) : count_below(keys, edges[-1])] = False
+        spikes |= outside & (rows >= _CODE * rows.sum())
+        rest = _binned(domain, keys[~spikes], rows[~spikes], edges, interval)
         apart = [*map(single, np.flatnonzero(spikes).tolist()), *rest.apart]
         return Bars(apart, rest.bins, rest.edges)
     in_order = domain.kind != "text" and len(keys) <= _MOST_WORDS
@@ -69,14 +77,13 @@ def column_bars(column: Column, counts: Counts, interval: Interval) -> Bars:
     return Bars(bars)
 
 
-def _binned(domain: Domain, keys: Keys, rows: Counts, interval: Interval) -> Bars:
+def _binned(domain: Domain, keys: Keys, rows: Counts, edges: list[int], interval: Interval) -> Bars:
     before = prefix_sums(rows)
 
     def bar(name: str, start: int, stop: int) -> Bar:
         total = int(before[count_below(keys, stop)] - before[count_below(keys, start)])
         return Bar(name, total, interval(total, start, stop))
 
-    edges = _edges(domain, *_bulk(domain, keys, before))
     names = [shown(domain, min(edge, domain.size - 1)) for edge in edges]
     bins = []
     for (start, stop), (first, after) in zip(pairwise(edges), pairwise(names), strict=True):
@@ -85,11 +92,16 @@ def _binned(domain: Domain, keys: Keys, rows: Counts, interval: Interval) -> Bar
         else:
             name = f"{first} to under {after}"
         bins.append(bar(name, start, stop))
+    less, more = ("before", "later") if domain.kind in CLOCKS else ("under", "over")
     tails = [
-        bar(f"under {names[0]}", 0, edges[0]),
-        bar(f"{names[-1]} and over", edges[-1], domain.size),
+        bar(f"{less} {names[0]}", 0, edges[0]),
+        bar(f"{names[-1]} and {more}", edges[-1], domain.size),
     ]
-    return Bars([tail for tail in tails if tail.rows], bins, names[:-1])
+    starts = names[:-1]
+    for ending in ("-01", "-01") * (domain.kind in CLOCKS):  # whole months, and then whole years
+        if all(name.endswith(ending) for name in starts):
+            starts = [name.removesuffix(ending) for name in starts]
+    return Bars([tail for tail in tails if tail.rows], bins, starts)
 
 
 def _bulk(domain: Domain, keys: Keys, before: Counts) -> tuple[int, int]:
@@ -163,4 +175,6 @@ def shown(domain: Domain, key: int) -> str:
     text = domain.show(key)
     if domain.kind == "int" and abs(key - domain.origin) < 10_000:
         return text.replace(",", "")  # it may be a year
+    if domain.kind != "decimal" and "." in text and "e" not in text:
+        return text.rstrip("0").removesuffix(".")
     return text.removesuffix(" 00:00:00") if domain.kind == "datetime" else text

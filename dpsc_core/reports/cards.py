@@ -33,6 +33,9 @@ def column_cards(release: Release) -> str:
 
 def _column_card(release: Release, at: int, column: Column, rows: Dataset) -> str:
     bars = column_bars(column, rows.counts, partial(_interval, release, at))
+    if column.domain.kind == "text" and (rare := release.parameters.get("rare")):
+        apart = [Bar(bar.name, bar.rows) if bar.name == rare else bar for bar in bars.apart]
+        bars = Bars(apart)  # the original has no count of that word to put an interval on
     about = f"{_KINDS[column.domain.kind]}."
     if not bars.bins and not bars.apart:
         about = "No values were released."
@@ -58,7 +61,7 @@ def _card(release: Release, name: str, about: str, bars: Bars, blanks: int) -> s
     top = release.rows if bars.bins else max(reach(bars.apart), blanks)
     if bars.bins:
         parts.append(histogram_svg(bars.bins, bars.edges, name))
-        parts.append(paragraphs(["Apart from those:"] * bool(bars.apart or blank)))
+        parts.append(paragraphs(["Not in the picture:"] * bool(bars.apart or blank)))
     first, more = bars.apart[:MOST_VALUES], bars.apart[MOST_VALUES:]
     parts += [bar_rows(first, top, blank), folded(f"{len(more):,} more", bar_rows(more, top))]
     if partners := _partners(release.links, name):

@@ -9,7 +9,8 @@ from dpsc_core.reports.markup import element, wrapped
 
 _TOP, _BASE = 18, 128
 """Of a histogram's bars, in pixels."""
-_LINE_LETTERS = 38
+_ENOUGH_TICKS = 3
+_LINE_LETTERS = 40
 """Letters of an axis that fit across a phone."""
 
 
@@ -39,13 +40,23 @@ def histogram_svg(bins: Sequence[Bar], edges: Sequence[str], name: str) -> str:
             shapes.append(_line(middle, level(bar.interval.low), middle, level(bar.interval.high)))
         parts.append(wrapped("g", [element("title", f"{bar.name}: {counted(bar)}"), *shapes]))
     parts.append(_line(0, _BASE, 100, _BASE, "axis"))
-    room = (max(map(len, edges)) + 2) / _LINE_LETTERS
-    every = next(n for n in (1, 2, 5, 10, 20, 100) if n >= min(room * len(bins), 100))
-    for at in range(0, len(bins), every):
-        if not at or at / len(bins) + room <= 1.05:
-            parts.append(_line(at * width, _BASE, at * width, _BASE + 5))
-            parts.append(_text(at * width, _BASE + 17, edges[at], "start"))
+    for at in _ticks(edges):
+        parts.append(_line(at * width, _BASE, at * width, _BASE + 5))
+        parts.append(_text(at * width, _BASE + 17, edges[at], "start"))
     return _svg(_BASE + 22, parts, f"Histogram of {name}")
+
+
+def _ticks(edges: Sequence[str]) -> Sequence[int]:
+    """Pick evenly spaced edges whose names fit side by side: round ones, and then many."""
+    choices = []
+    for every in (1, 2, 4, 5, 6, 8, 10, 12, 20):
+        for start in range(min(every, len(edges))):
+            room = len(edges) * (max(map(len, edges[start::every])) + 1) / _LINE_LETTERS
+            ticks = [at for at in range(start, len(edges), every) if at + room <= len(edges)]
+            if ticks and room <= every:
+                figures = sum(len(edges[at].rstrip("0,.:")) for at in ticks) / len(ticks)
+                choices.append((-min(len(ticks), _ENOUGH_TICKS), round(figures), every, ticks))
+    return min(choices)[-1] if choices else [0]
 
 
 def counted(bar: Bar) -> str:

@@ -127,12 +127,14 @@ def _blanks(release: Release) -> list[str]:
     if not named:
         return []
     named.sort(key=lambda name: (-withheld.get(name, 0), -blank[name]))
-    lines = [(name, percent(blank[name]), percent(withheld.get(name, 0))) for name in named]
-    header = ("Column", "Blank cells", "Withheld values")
+    # Not every method can tell a withheld value from a missing one.
+    shares = {"Blank cells": blank} | ({"Withheld values": withheld} if withheld else {})
+    header = ("Column", *shares)
+    lines = [(name, *(percent(of.get(name, 0)) for of in shares.values())) for name in named]
     more = lines[_MOST_OPEN:]
     return [
         element("h2", "What was left blank"),
-        element("p", account.blanks(withheld)),
+        element("p", account.blanks(release, withheld=bool(withheld))),
         table(header, lines[:_MOST_OPEN]),
         folded(f"{len(more):,} more columns", table(header, more)) if more else "",
     ]

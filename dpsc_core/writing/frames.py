@@ -13,13 +13,12 @@ from dpsc_core.data.keys import Counts, Keys
 from dpsc_core.data.numbers import DecimalDomain
 from dpsc_core.errors import InputError, unknown
 from dpsc_core.writing.parquet import GROUP_ROWS, arrow_table
-from dpsc_core.writing.spelling import fits_int64
+from dpsc_core.writing.spelling import exact_floats
 from dpsc_core.writing.table import Table, distinct_keys
 
 MAX_FRAME_CELLS = 2_000_000_000
 
 _LIBRARIES = ("pandas", "polars", "pyarrow")
-_EXACT_IN_A_FLOAT = 10**15
 _UNITS = {"date": "datetime64[D]", "datetime": "datetime64[us]", "duration": "timedelta64[us]"}
 
 
@@ -58,12 +57,10 @@ def _coded(column: Column, order: Counts) -> tuple[NDArray[Any], Counts]:
 def _values(domain: Domain, keys: Keys) -> NDArray[Any]:
     if domain.kind in _UNITS:
         return domain.ordinals(keys).view(_UNITS[domain.kind])
-    if isinstance(domain, DecimalDomain) and fits_int64(domain):
-        ordinals = domain.ordinals(keys)
-        if not domain.places:
-            return ordinals
-        if ((ordinals > -_EXACT_IN_A_FLOAT) & (ordinals < _EXACT_IN_A_FLOAT)).all():
-            return ordinals / 10.0**domain.places  # which prints as the decimal does
+    if isinstance(domain, DecimalDomain):
+        numbers = exact_floats(domain, keys) if domain.places else domain.ordinals(keys)
+        if numbers is not None:
+            return numbers
     values = domain.values(keys)
     if values.dtype == object and domain.kind in ("int", "decimal"):  # no library's type holds it
         return np.array([domain.text(key) for key in keys.tolist()], dtype=object)

@@ -16,6 +16,8 @@ Spelling = Callable[[Keys], list[str]]
 
 CLOCKS = ("date", "datetime", "time")
 SECOND = 1_000_000
+FLOAT_DIGITS = 15
+"""A decimal of this many digits survives being a float. Excel keeps no more."""
 
 _WORTH_ARROW = 2000
 """Floats at once. Fewer are not worth its import."""
@@ -44,19 +46,25 @@ def fits_int64(domain: Domain) -> bool:
     return domain.origin <= 1 << 63 and domain.size - domain.origin <= 1 << 63
 
 
+def exact_floats(domain: DecimalDomain, keys: Keys) -> Floats | None:
+    """Return decimals as floats that print the same, or None if some have too many digits."""
+    ordinals, most = domain.ordinals(keys), 10**FLOAT_DIGITS
+    return (
+        ordinals / 10.0**domain.places if ((-most < ordinals) & (ordinals < most)).all() else None
+    )
+
+
 def _plain(domain: Domain, keys: Keys) -> list[str]:
     """Do as `domain.text` does for each key, several times faster for numbers."""
     if domain.kind == "float":
         return _floats(domain.values(keys))
     if domain.kind not in ("int", "decimal") or not fits_int64(domain):
         return [domain.text(key) for key in keys.tolist()]
-    ordinals = domain.ordinals(keys).tolist()
     if not isinstance(domain, DecimalDomain) or not domain.places:
-        return list(map(str, ordinals))
-    unit, layout = 10**domain.places, f"%d.%0{domain.places}d"
-    return [
-        layout % divmod(n, unit) if n >= 0 else "-" + layout % divmod(-n, unit) for n in ordinals
-    ]
+        return list(map(str, domain.ordinals(keys).tolist()))
+    if (floats := exact_floats(domain, keys)) is None:
+        return [domain.text(key) for key in keys.tolist()]
+    return list(map(f"%.{domain.places}f".__mod__, floats.tolist()))
 
 
 def _floats(values: Floats) -> list[str]:

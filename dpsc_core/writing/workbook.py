@@ -12,14 +12,12 @@ from dpsc_core.data.keys import Keys
 from dpsc_core.data.numbers import DecimalDomain
 from dpsc_core.data.times import DAY
 from dpsc_core.errors import Progress
-from dpsc_core.writing.spelling import CLOCKS, SECOND, has_ticks_below, spelling
+from dpsc_core.writing.spelling import CLOCKS, FLOAT_DIGITS, SECOND, has_ticks_below, spelling
 from dpsc_core.writing.table import Convert, Table, distinct_keys
 
 MAX_SHEET_ROWS = (1 << 20) - 1
 """Under the header."""
 
-_DIGITS = 15
-"""Of a number, as Excel shows and saves it."""
 _MILLISECOND = 1000
 """The finest time that Excel shows."""
 _SERIAL_OF_1970 = 25_569
@@ -130,7 +128,7 @@ def _converter(column: Column, declared: str | None) -> Convert:
 
 def _number(text: str) -> float | str:
     figures = text.rstrip("0") if "." in text else text
-    return _Exact(text) if len(figures.replace(".", "").lstrip("-0")) <= _DIGITS else text
+    return _Exact(text) if len(figures.replace(".", "").lstrip("-0")) <= FLOAT_DIGITS else text
 
 
 def _number_format(column: Column, declared: str | None) -> str:

@@ -1,9 +1,13 @@
+import re
 from html.parser import HTMLParser
 
 import numpy as np
 import pytest
 
 import dpsc_core as dpsc
+from dpsc_core.releases.error_bars import Estimate
+from dpsc_core.reports.bars import column_bars
+from dpsc_core.reports.markup import percent
 
 MARKUP = '<b>x</b>"<script>'
 
@@ -59,3 +63,93 @@ def test_a_declined_run_says_what_it_needs():
     result = dpsc.learn(dpsc.Dataset.from_arrays([1], labels=[1]), "point", epsilon=0.1, seed=1)
     text = Page(dpsc.report_html(result)).text
     assert "declined" in text and "needs about" in text and "Never positive" not in text
+
+
+def sections(outcome):
+    """Return the page's text under each heading, and under "" what comes first."""
+    first, *rest = re.split("<h2>(.*?)</h2>", dpsc.report_html(outcome).partition("<body>")[2])
+    parts = zip(["", *rest[::2]], [first, *rest[1::2]], strict=True)
+    return {heading: Page(html).text for heading, html in parts}
+
+
+@pytest.fixture(scope="module")
+def table():
+    """`twin` follows `age`, `id` is unique, and a tenth of the towns are rare."""
+    draw, rows = np.random.default_rng(0), 6000
+    age = draw.integers(18, 80, rows)
+    towns = [f"hamlet {n}" if n % 10 == 0 else "AB"[n % 3 > 0] for n in range(rows)]
+    cells = np.array([age, age // 20, towns, [f"p{n}" for n in range(rows)]], dtype=object)
+    return dpsc.Dataset.from_arrays(cells.T, names=["age", "twin", "town", "id"])
+
+
+def test_a_whole_table_is_explained_before_any_technical_note(table):
+    release = dpsc.sanitize(table, method="marginals", epsilon=2, seed=0)
+    parts = sections(release)
+    assert list(parts)[-1] == "Technical notes" and "synthetic" in parts[""]
+    assert not any("--" in text for text in list(parts.values())[:-1])
+    assert "age × twin" in parts["Columns measured together"]
+    assert "Anything about “id”" in parts["Do not use it for"]
+    share = release.to_dict()["columns"]["town"]["unreleased_share"]
+    assert (
+        share > 0.05 and f"town\n{percent(share)}\n{percent(share)}" in parts["What was left blank"]
+    )
+    count = release.count(*[[None, None, "A", None]] * 2)
+    margin = max(count.high - count.value, count.value - count.low)
+    assert f"\n{count.value:,}\n ±{margin}\n" in parts["The columns"]
+
+
+def test_only_a_real_guarantee_is_put_in_plain_words(table):
+    data = table.select(["twin"])
+    plain, weak, seeded, loose = (
+        sections(dpsc.sanitize(data, **{"epsilon": 1} | options))[""]
+        for options in ({}, {"epsilon": 15}, {"seed": 0}, {"delta": 0.01})
+    )
+    assert "at most 74 times in 100" in plain and "protects little" not in plain
+    assert "protects little" in weak and "whole rows to be exposed" in loose
+    assert "protects nobody" in seeded and "times in 100" not in seeded
+
+
+@pytest.mark.parametrize("method", [method.name for method in dpsc.methods("sanitize")])
+def test_every_sanitizer_is_reported(method):
+    data = dpsc.Dataset.from_arrays([1, 2, 5], counts=[10**9] * 3, domain="int:0..7")
+    release = dpsc.sanitize(data, method=method, epsilon=1, seed=0, alpha=0.5)
+    assert release.declined or "±" in sections(release)["The column"]
+
+
+@pytest.mark.parametrize(
+    ("spec", "centre", "spread"),
+    [
+        *(("int", 0, 10**power) for power in (1, 5, 17)),
+        ("int:-20..20", 0, 30),
+        ("decimal:2", 0, 700),
+        ("bits:4096", 2**4000, 10**9),
+        *(("date", 0, days) for days in (9, 300, 10**4, 10**7)),
+        *((spec, 0, 10**power) for spec in ("datetime", "duration") for power in (2, 8, 12, 16)),
+        ("time", 0, 10**11),
+        *(("float", centre, 10**power) for centre in (0, 2**62) for power in (1, 15, 18)),
+        ("float", 2**63 - 2**52, 10**15),
+    ],
+)
+def test_every_row_is_in_one_bar_with_the_range_that_its_interval_is_for(spec, centre, spread):
+    domain, draw = dpsc.parse_domain(spec), np.random.default_rng(0)
+    keys = [domain.origin + centre + int(n) for n in draw.normal(0, spread, 500)]
+    values = [domain.value(min(max(key, 0), domain.size - 1)) for key in keys]
+    data = dpsc.Dataset.from_arrays(np.array(values, dtype=object), domain=domain)
+    (column,) = data.columns
+
+    def exact(_, start, stop):
+        inside = [start <= key < stop for key in column.keys.tolist()]
+        return Estimate(*[int(data.counts[inside].sum())] * 3)
+
+    bars = column_bars(column, data.counts, exact)
+    assert sum(bar.rows for bar in (*bars.bins, *bars.apart)) == 500 and 0 < len(bars.bins) <= 42
+    assert all(bar.rows <= bar.interval.value for bar in (*bars.bins, *bars.apart))
+    assert sum(bar.rows for bar in bars.bins) > 50
+
+
+def test_a_spike_and_a_code_do_not_flatten_the_picture():
+    values = [*np.random.default_rng(0).integers(18, 90, 1000), *[0] * 4000, *[-999] * 100]
+    data = dpsc.Dataset.from_arrays(np.array(values))
+    bars = column_bars(data.columns[0], data.counts, lambda *_: None)
+    assert [bar[:2] for bar in bars.apart] == [("-999", 100), ("0", 4000)]
+    assert (bars.bins[0].name, bars.bins[-1].name) == ("18 to 19", "88 to 89")
