@@ -40,7 +40,7 @@ def compare(real: str, sanitized: str, as_json: bool, **reading: Any) -> None:
     It costs no budget. The options say how to read REAL.
     """
     with progress_bar() as progress:
-        reading["columns"], notes = list(reading["columns"]) or None, []
+        reading["columns"], notes = list(reading["columns"]) or None, list[str]()
         if reading["label"] is None and real != "-":
             reading |= _recorded_label(sanitized, column_names(real, **reading), reading)
         if reading["columns"] is None and real != "-":

@@ -76,8 +76,8 @@ class ResultPanel(Pictured):
             card = _score(seen, known, None)
             drawn = draw(seen.with_label_column(), card)
             if exporting and seen.truth and seen.outcome:  # the guarantee must not seem to cover it
-                said = (card and card.verdict, drawn.detail, "The true rows shown are unprotected.")
-                return replace(drawn, detail=" ".join(filter(None, said)))
+                said = f"{drawn.detail} The true rows shown are unprotected."
+                return replace(drawn, detail=f"{card.verdict} {said}" if card else said)
             return drawn
 
         return figure

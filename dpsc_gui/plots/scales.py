@@ -58,7 +58,7 @@ class CountScale(Scale):
 
     def place(self, counts: Floats) -> Floats:
         if self.logged:
-            return np.sign(counts) * np.log10(1 + np.abs(counts))
+            return np.asarray(np.sign(counts) * np.log10(1 + np.abs(counts)))
         return np.sign(counts) * np.sqrt(np.abs(counts)) if self.rooted else counts
 
     def read(self, at: float) -> str:

@@ -51,9 +51,10 @@ def bins(real, values):
     return np.where(values.isna(), -1, np.searchsorted(edges, values)).tolist()
 
 
-@pytest.mark.parametrize("most_dense", [1 << 21, 0])
-def test_the_figures_equal_plain_counting(monkeypatch, most_dense):
-    monkeypatch.setattr(pairs, "_MOST_DENSE", most_dense)
+@pytest.mark.parametrize("limits", [[], ["_MOST_DENSE"], ["_MOST_DENSE", "_MOST_CELLS"]])
+def test_the_figures_equal_plain_counting(monkeypatch, limits):
+    for limit in limits:
+        monkeypatch.setattr(pairs, limit, 0)
     other = people(1, 900)
     other.loc[:99, "town"], other.loc[:49, "age"], other.loc[200:230, "town"] = "Fir", 500, None
     card = compare(DATA, dataset(other))

@@ -1,7 +1,6 @@
 """How close a sanitized table is to the real one. This is the curator's view: it is not private."""
 
 import os
-from typing import Any
 
 from dpsc_core.analysis.scorecard.aligning import align
 from dpsc_core.analysis.scorecard.card import Scorecard
@@ -18,7 +17,7 @@ __all__ = ["Scorecard", "compare"]
 
 def compare(
     data: Dataset,
-    sanitized: Release | Dataset | str | os.PathLike[str] | Any,
+    sanitized: Release | Dataset | str | os.PathLike[str] | object,
     *,
     progress: Progress | None = None,
 ) -> Scorecard:
@@ -34,8 +33,8 @@ def compare(
     matched, more = match(data, table)
     weights = data.counts / data.rows, table.counts / table.rows
     columns, coarse = [], []
-    for real, released in matched:
-        report(0.5 * len(columns) / len(matched), "Comparing columns")
+    for done, (real, released) in enumerate(matched):
+        report(0.5 * done / len(matched), "Comparing columns")
         aligned = align(real, released)
         columns.append(score_column(aligned, data.counts, table.counts))
         coarse.append(coarsen(aligned, data.counts))

@@ -19,6 +19,7 @@ Codes = NDArray[np.int32]
 NAMED = ("text", "category")
 _NUMBERS = ("int", "decimal", "float")
 _NUMERAL = re.compile(r"-?(0|[1-9][0-9]{0,14})(\.[0-9]+)?")
+_AFTER_NUMBERS = Decimal("Infinity")
 _EXACT_FLOATS = 1 << 53
 _BLOCK = 50_000
 """Wide keys are handled in blocks, so that other threads get to run."""
@@ -86,7 +87,7 @@ def distinct_keys(column: Column) -> tuple[Keys, Codes]:
     keys, places = column.keys[~column.missing], np.full(len(column.keys), -1, dtype=np.int32)
     if keys.dtype == object:
         seen: dict[int, int] = {}
-        found = np.empty(len(keys), dtype=np.int32)
+        found: NDArray[Any] = np.empty(len(keys), dtype=np.int32)
         for start in range(0, len(keys), _BLOCK):
             block = keys[start : start + _BLOCK].tolist()
             for key in dict.fromkeys(block):
@@ -155,16 +156,13 @@ def _align_names(
     )
 
 
-_AFTER_NUMBERS = Decimal("Infinity")
-
-
 def _missing_marks(texts: list[str]) -> set[str] | None:
     """Return None unless the texts are numerals, but for one mark of one character, such as N.
 
     A column in which that mark is the commonest cell is read as text, and any other as numbers
     with missing cells. The two should be judged alike.
     """
-    marks, numbers = set(), set()
+    marks, numbers = set[str](), set[Decimal]()
     for text in texts:
         if _NUMERAL.fullmatch(text):
             numbers.add(Decimal(text))

@@ -14,7 +14,10 @@ from dpsc_core.errors import Progress
 _BINS = 10
 _MOST_IN_BUNDLE = 200
 """Two bundles of this many joint values make a table that still fits the processor's cache."""
-_MOST_DENSE = 1 << 21
+_MOST_DENSE = 1 << 18
+"""Past this many cells, most of a table is empty, and only those with rows are looked at."""
+_MOST_CELLS = 1 << 22
+"""Past this many, the empty ones are not even stored."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +68,7 @@ def score_pairs(
     bundles gives the tables of all the pairs between them.
     """
     errors, shuffled = np.zeros((2, len(columns), len(columns)))
-    shares = [np.bincount(column.real, ours, column.size) for column in columns]
+    shares = [np.bincount(column.real, ours, column.size).astype(np.float64) for column in columns]
     groups = _groups([column.size for column in columns])
     bundles = [_bundle([columns[at] for at in group]) for group in groups]
     couples = list(combinations_with_replacement(range(len(groups)), 2))
@@ -74,7 +77,8 @@ def score_pairs(
         left, right = groups[one], groups[other]
         if one != other and bundles[one].size * bundles[other].size > _MOST_DENSE:
             for a, b in ((a, b) for a in left for b in right):
-                found = _sparse(columns[a], columns[b], ours, theirs, shares[a], shares[b])
+                unrelated = shares[a][columns[a].real] * shares[b][columns[b].real]
+                found = _by_rows(columns[a], columns[b], ours, theirs, unrelated)
                 errors[a, b], shuffled[a, b] = found
             continue
         members = left if one == other else [*left, *right]
@@ -118,16 +122,21 @@ def _bundle(columns: Sequence[Coarse]) -> Coarse:
     return joint
 
 
-def _sparse(
-    a: Coarse, b: Coarse, ours: Floats, theirs: Floats, across: Floats, up: Floats
+def _by_rows(
+    a: Coarse, b: Coarse, ours: Floats, theirs: Floats, unrelated: Floats
 ) -> tuple[float, float]:
-    """Score a pair by the cells that hold rows, where a table of all its cells would not fit."""
+    """Score a pair that has more cells than rows, by the share of each real row that is missed.
+
+    `unrelated` is the share that each real row's cell would have, were the columns shuffled.
+    """
     cells = np.append(a.real, a.released).astype(np.int64) * b.size + np.append(b.real, b.released)
-    used, places = np.unique(cells, return_inverse=True)
-    real = np.bincount(places[: len(ours)], ours, len(used))
-    released = np.bincount(places[len(ours) :], theirs, len(used))
-    unrelated = across[used // b.size] * up[used % b.size]
-    return np.abs(real - released).sum() / 2, np.maximum(real - unrelated, 0).sum()
+    size = a.size * b.size
+    if size > _MOST_CELLS:
+        cells, size = np.unique(cells, return_inverse=True)[1], len(cells)
+    here, there = cells[: len(ours)], cells[len(ours) :]
+    real, released = np.bincount(here, ours, size)[here], np.bincount(there, theirs, size)[here]
+    part = ours / real
+    return part @ np.maximum(real - released, 0), part @ np.maximum(real - unrelated, 0)
 
 
 def _symmetric(half: Floats) -> Floats:

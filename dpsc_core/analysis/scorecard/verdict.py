@@ -43,7 +43,7 @@ def judge(columns: Sequence[ColumnScore], pairs: Pairs) -> tuple[str, str, tuple
     findings.sort(key=lambda finding: -GRADES.index(finding[0]))
     grade, said = findings[0][0], [sentence for _, sentence in findings]
     if not pairs.errors.any() and not any(column.error for column in columns):
-        said.insert(0, "Every figure is exact. Check that this is not the real table itself.")
+        said = ["Every figure is exact. Check that this is not the real table itself."]
     return grade, _VERDICTS[grade], tuple(said)
 
 
@@ -51,8 +51,8 @@ def _on_columns(columns: Sequence[ColumnScore]) -> list[Finding]:
     ranked = worst_first(tuple(columns))
     faulty = [column for column in ranked if column.grade != GOOD]
     if not faulty:
-        which = "Every column is" if len(columns) > 1 else "Its shares are"
-        findings = [(GOOD, f"{which} right to within {percent(ranked[0].error)} of the rows.")]
+        which, most = "column" if len(columns) > 1 else "share", max(ranked[0].error, 0.001)
+        findings = [(GOOD, f"No {which} is off by more than {percent(most)} of the rows.")]
         if lost := sum(column.lost_count for column in columns):
             what = "1 rare category is" if lost == 1 else f"{lost:,} rare categories are"
             findings.append((GOOD, f"{what} lost."))
