@@ -9,6 +9,7 @@ from dpsc_core.analysis.experiments import Curves, experiment
 from dpsc_core.analysis.generation import Generated, generate
 from dpsc_core.analysis.neighbours import Neighbours, neighbours
 from dpsc_core.analysis.scorecard import Scorecard, compare
+from dpsc_core.audits.replay import Replay, replay_audit
 from dpsc_core.audits.sampling import Finding, audit
 from dpsc_core.budget.budget import Budget
 from dpsc_core.budget.composition import compose, per_step
@@ -69,6 +70,7 @@ __all__ = [
     "Preview",
     "Rectangle",
     "Release",
+    "Replay",
     "Result",
     "Scorecard",
     "Step",
@@ -98,6 +100,7 @@ __all__ = [
     "plan",
     "preview",
     "rec_concave",
+    "replay_audit",
     "report_html",
     "restore",
     "sanitize",

@@ -8,6 +8,7 @@ from dpsc_core.errors import unknown
 from dpsc_core.learners import faces, finite, kearns, points, projection, thresholds, via_sanitizer
 from dpsc_core.mechanisms.setting import Algorithm
 from dpsc_core.sanitizers import blr, laplace, sanpoints, santhresholds, stability, unbounded
+from dpsc_core.sanitizers.table import method as table
 
 PURE, APPROXIMATE, EITHER = "pure", "approximate", "as its sanitizer"
 
@@ -159,6 +160,16 @@ CATALOG = (
         "except for text.",
         unbounded.ADAPTIVE,
         most_columns=unbounded.MOST_COLUMNS,
+        queries="ranges",
+    ),
+    Method(
+        "sanitize",
+        "marginals",
+        APPROXIMATE,
+        "Finds each column, measures pairs and triples of them, and draws rows from a model that "
+        "fits. The default for whole tables.",
+        table.MARGINALS,
+        most_columns=table.MOST_COLUMNS,
         queries="ranges",
     ),
     Method(

@@ -10,6 +10,7 @@ from dpsc_core.data.domain import Domain
 from dpsc_core.errors import InputError, unknown
 from dpsc_core.mechanisms.setting import Setting
 from dpsc_core.parameters import ALPHA, BETA, public_form, read_parameter
+from dpsc_core.sanitizers.table.method import MOST_BITS
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,8 @@ class Request:
             remedy = "fewer" if method.most_columns > 1 else "one"
             if method.most_columns == 1:
                 remedy += ", or use adaptive" if method.queries else ", or learn a rectangle"
+            elif method.task == "sanitize" and method.name != "marginals":
+                remedy += ", or use marginals, which needs δ > 0"
             raise InputError(
                 f"{method.task} by {method.name} takes {most}, not {width}. Pick {remedy}."
             )
@@ -55,11 +58,10 @@ def resolve(
     """Fill in the method, δ and the options. An option given as None takes its default."""
     run_budget(epsilon, 0 if delta is None else delta)
     pure = delta is not None and exact_amount(delta, "δ") == 0
-    text = all(domain.kind == "text" for domain in domains)
     if name is not None:
         method = find_method(task, name)
-    elif task == "sanitize" and text and not pure:
-        method = find_method(task, "stability")
+    elif task == "sanitize" and not pure:
+        method = find_method(task, _default_sanitizer(domains, labelled))
     else:
         method = _first_that_suits(methods(task), pure)
 
@@ -87,6 +89,17 @@ def resolve(
 def at_alpha(request: Request, alpha: float) -> Request:
     """Return the same request with another aim."""
     return replace(request, setting=replace(request.setting, alpha=exact_amount(alpha, "alpha")))
+
+
+def _default_sanitizer(domains: Sequence[Domain], labelled: bool) -> str:
+    """Name the method that measured best on tables of this width and these kinds."""
+    kinds = {domain.kind for domain in domains}
+    if kinds == {"text"} and len(domains) + labelled <= 2:
+        return "stability"
+    if any(domain.kind != "text" and domain.bits > MOST_BITS for domain in domains):
+        return "adaptive"
+    few = len(domains) == 1 or (len(domains) <= 3 and not kinds & {"text", "category"})
+    return "adaptive" if few else "marginals"
 
 
 def _first_that_suits(candidates: Sequence[Method], pure: bool) -> Method:

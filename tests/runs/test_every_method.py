@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import dpsc_core as dpsc
+from dpsc_core.analysis.evaluation import query_error
 
 EVERY = pytest.mark.parametrize("method", dpsc.methods(), ids=lambda m: f"{m.task}-{m.name}")
 AWKWARD = {
@@ -51,7 +52,8 @@ def test_it_is_accurate_within_its_budget_and_repeatable(method, tmp_path):
     options = {"candidates": [None, drawn.target]} if method.task == "list" else {}
     outcome = run(method, drawn.data, delta=1e-7, ledger=ledger, **options)
     assert not outcome.declined
-    assert dpsc.true_error(outcome, drawn.data) <= 0.1
+    error = query_error if method.task == "sanitize" else dpsc.true_error
+    assert error(outcome, drawn.data) <= 0.1
     assert outcome.spent == ledger.spent == dpsc.Budget(1, 0 if method.privacy == "pure" else 1e-7)
     assert outcome.trace.spent().epsilon > 0.2
     assert outcome.trace.spent().fits(outcome.spent)

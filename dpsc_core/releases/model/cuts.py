@@ -1,0 +1,159 @@
+"""Where to cut an ordered column for its next count, judging by the counts so far."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby
+
+from dpsc_core.mechanisms.trace import Span
+from dpsc_core.releases.lattice import Lattice, between
+from dpsc_core.releases.model.census import Cell, Census, pool
+
+SUSPECT = 2.5
+"""The evidence at which a cell is looked at again. An empty one passes once in 160 times."""
+LIKELY = 3.5
+CLEAR = 4.5
+"""The evidence that none of a few hundred empty cells reaches, but once in a thousand runs."""
+FEW_POINTS = 32
+"""So many values or fewer are counted one by one, which keeps codes and scales exact."""
+MOST_PARTS = 32
+
+_PART_DEVIATIONS = 4
+"""A part should hold this many deviations of the noise, and a single value three quarters of it."""
+_PART_ROWS = 0.7
+"""A part's rows, over the root of the noise times the column's rows. That balances the noise of
+many parts against the guesswork within each."""
+_MOST_CELLS = 192
+_BINADE = 1 << 52
+_FLOAT_EXPONENTS = (*range(31, 991, 64), *range(991, 1087), *range(1087, 2047, 64))
+"""Floats are cut at each power of two from 2^−32 to 2^64, and more widely beyond."""
+
+
+def magnitudes(lattice: Lattice) -> list[Span]:
+    """Cut at zero and at ± the powers of two. Real data crowds into few of these."""
+    if lattice.floating:
+        distances = [1, *(exponent * _BINADE for exponent in _FLOAT_EXPONENTS)]
+    else:
+        reach = max(abs(lattice.origin), abs(lattice.size - lattice.origin)).bit_length()
+        distances = [1 << power for power in range(reach + 1)]
+    cuts = [lattice.origin + far for far in distances] + [lattice.origin + 1 - d for d in distances]
+    return between([0, *sorted(cut for cut in cuts if 0 < cut < lattice.size), lattice.size])
+
+
+def sign(lattice: Lattice, cell: Cell) -> int:
+    """Return the side of zero that a cell lies on, or 0 if it holds zero."""
+    return (cell.low > lattice.origin) - (cell.high < lattice.origin)
+
+
+def pooled(census: Census) -> Census:
+    """Join the cells that look empty, in groups that grow away from those that do not."""
+    cells, lattice = census.cells, census.lattice
+    # Among so many cells a few are suspect by chance, but hardly ever beside a stronger one.
+    strong = [cell.evidence > LIKELY for cell in cells]
+
+    def kind(at: int) -> tuple[bool, int]:
+        suspect = cells[at].evidence > SUSPECT and any(strong[max(0, at - 2) : at + 3])
+        return suspect or cells[at].width == 1, sign(lattice, cells[at])
+
+    joined: list[Cell] = []
+    for (alone, _), places in groupby(range(len(cells)), kind):
+        group = [cells[at] for at in places]
+        joined += group if alone else _growing(group)
+    return replace(census, cells=joined)
+
+
+def _growing(cells: list[Cell], size: int = 1) -> list[Cell]:
+    if len(cells) <= 2 * size:
+        halves = [cells[:size], cells[size:]]
+        return [pool(half) for half in halves if half]
+    return [pool(cells[:size]), *_growing(cells[size:-size], 3 * size), pool(cells[-size:])]
+
+
+def near_rows(census: Census) -> list[bool]:
+    """Tell which cells are suspect, hold a common value, or lie within two cells of such a one."""
+    points = census.points
+    marked = [
+        cell.evidence > SUSPECT or any(cell.low <= point <= cell.high for point in points)
+        for cell in census.cells
+    ]
+    return [any(marked[max(0, at - 2) : at + 3]) for at in range(len(marked))]
+
+
+def suspects(census: Census) -> list[Cell]:
+    """List the cells that seem to hold rows."""
+    return [cell for cell in census.cells if cell.evidence > SUSPECT]
+
+
+def wide_cells(census: Census) -> list[Cell]:
+    """List the suspect cells with more points than can be counted one by one."""
+    return [cell for cell in suspects(census) if cell.width > FEW_POINTS]
+
+
+def crowded(census: Census) -> list[Cell]:
+    """Return the one or two wide cells that hold nearly all the rows not yet placed, if any do."""
+    spread = sum(cell.rows for cell in suspects(census) if cell.width > 1)
+    heavy = sorted(wide_cells(census), key=lambda cell: -cell.rows)
+    for count, share in ((1, 0.75), (2, 0.97)):
+        if sum(cell.rows for cell in heavy[:count]) > share * spread:
+            return sorted(heavy[:count])
+    return []
+
+
+def islands(census: Census) -> list[Cell]:
+    """List the wide cells that clearly hold rows between empty ones, as a sentinel's does."""
+    cells = census.cells
+    beside = [0.0, *(cell.evidence for cell in cells), 0.0]
+    return [
+        cell
+        for at, cell in enumerate(cells)
+        if cell.evidence > CLEAR and cell.width > 1 and max(beside[at], beside[at + 2]) < SUSPECT
+    ]
+
+
+def parts(census: Census, deviation: float) -> list[list[Span]]:
+    """Cut each cell for a count with noise of `deviation`: by its rows, and finer at an edge."""
+    lattice, cells = census.lattice, census.cells
+    rows = sum(cell.rows for cell in suspects(census))
+    narrow = [cell for cell in suspects(census) if cell.width <= FEW_POINTS // 2]
+    coded = sum(c.rows for c in narrow) > 0.9 * rows and sum(c.width for c in narrow) <= FEW_POINTS
+    least = _PART_DEVIATIONS * deviation
+    wanted = max(least, rows / _MOST_CELLS, _PART_ROWS * math.sqrt(deviation * rows))
+
+    def cut(at: int, cell: Cell) -> list[Span]:
+        if coded and cell in narrow:
+            return [(point, point) for point in range(cell.low, cell.high + 1)]
+        if cell.evidence <= SUSPECT:
+            return [cell[:2]]
+        count = min(max(1, round(cell.rows / wanted)), MOST_PARTS)
+        if cell.width <= max(2 * count, min(cell.rows / (0.75 * least), MOST_PARTS)):
+            count = cell.width
+        cuts = {low for low, _ in lattice.divide(cell.low, cell.high, count)}
+        if cell.rows > 3 * deviation:
+            cuts.update(_edge_cuts(lattice, cells, at, count))
+        return between([*sorted(cuts), cell.high + 1])
+
+    return [cut(at, cell) for at, cell in enumerate(cells)]
+
+
+def _edge_cuts(lattice: Lattice, cells: Sequence[Cell], at: int, count: int) -> Iterator[int]:
+    """Where the rows end within a cell, cut it in growing steps from its occupied side."""
+    cell = cells[at]
+    below, above = (
+        cells[other] if 0 <= other < len(cells) and cells[other].evidence > SUSPECT else None
+        for other in (at - 1, at + 1)
+    )
+    inner = below or above
+    if (below and above) or count >= 8:
+        return
+    sixteenths = [4, 8, 12]
+    if inner and inner.width > 1:
+        fall = log_density(lattice, inner) - log_density(lattice, cell)
+        sixteenths = [1, 2, 4, 8] if fall > math.log(8) else [2, 4, 8] if fall > 0.7 else [8, 12]
+    lows = [low for low, _ in lattice.divide(cell.low, cell.high, 16)]
+    for step in sixteenths:
+        yield lows[min(len(lows) * (16 - step if above else step) // 16, len(lows) - 1)]
+
+
+def log_density(lattice: Lattice, cell: Cell) -> float:
+    """Return the logarithm of the rows for each unit of length."""
+    return math.log(max(cell.rows, 0.1)) - lattice.log_length(cell.low, cell.high)

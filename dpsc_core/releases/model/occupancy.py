@@ -1,0 +1,127 @@
+"""Which of a column's cells hold rows. A sign, a level or a stretch each needs evidence."""
+
+import math
+from bisect import bisect_left, bisect_right
+from itertools import pairwise
+from statistics import median
+
+from dpsc_core.releases.model.census import Cell, Census, pool
+from dpsc_core.releases.model.cuts import CLEAR, FEW_POINTS, LIKELY, SUSPECT, sign
+
+_FAINT = 0.5
+"""The evidence that keeps a cell among occupied ones."""
+_LEVEL_RANGE = (1.0, 3.0)
+"""The same for a single value: a quarter of the column's usual evidence, within this range. The
+sharper a column's counts, the less likely it is that a faint one is a real level."""
+_NEAR = 4
+"""A value within so many points of a sure one is likely enough beforehand to need less."""
+_LONGEST_TAIL = 8
+"""A doubtful cell up to this many times as wide as a kept one is still near it."""
+
+
+def touch(census: Census, lower: Cell, upper: Cell) -> bool:
+    """Tell whether only common values lie between two cells, and zero does not part them."""
+    points = census.points
+    taken = bisect_left(points, upper.low) - bisect_right(points, lower.high)
+    signs = sign(census.lattice, lower) * sign(census.lattice, upper)
+    return upper.low - lower.high - 1 == taken and signs >= 0
+
+
+def occupied(census: Census) -> list[int]:
+    """List the cells of the stretches that noise would hardly make, without their doubtful ends."""
+    cells, domain = census.cells, census.lattice.domain
+    strong = [cell.evidence for cell in (*cells, *census.values) if cell.evidence > SUSPECT]
+    level = min(max(median(strong or [0]) / 4, _LEVEL_RANGE[0]), _LEVEL_RANGE[1])
+    if domain.kind == "category":
+        kept = [at for at, cell in enumerate(cells) if cell.evidence > level - _LEVEL_RANGE[0]]
+    else:
+        stretches = _stretches(census, level)
+        sure = [cells[at] for each in stretches if _evidence(census, each) > CLEAR for at in each]
+        kept = [
+            at
+            for stretch in stretches
+            if _evidence(census, stretch) > _needed(census, stretch, [*sure, *census.values], level)
+            for at in _trimmed(census, stretch, max(level, SUSPECT))
+        ]
+    if domain.bounded and not (kept or census.values or census.missing.evidence > CLEAR):
+        return [at for at, cell in enumerate(cells) if cell.rows > 0]  # any of them is valid
+    return kept
+
+
+def tails(census: Census, kept: list[int]) -> dict[int, list[int]]:
+    """Give each kept cell the doubtful ones just beside it, whose rows are only cut short."""
+    cells, taken = census.cells, set(kept)
+    found: dict[int, list[int]] = {at: [] for at in kept}
+    for at in (at for at in kept if cells[at].width > 1):
+        for step in (-1, 1):
+            for other in (at + step, at + 2 * step):
+                if other in taken or not 0 <= other < len(cells):
+                    break
+                near = touch(census, *sorted([cells[other - step], cells[other]]))
+                near &= sign(census.lattice, cells[other]) == sign(census.lattice, cells[at])
+                if not near or cells[other].width > _LONGEST_TAIL * cells[at].width:
+                    break
+                found[at].append(other)
+                taken.add(other)
+    return found
+
+
+def _stretches(census: Census, level: float) -> list[list[int]]:
+    """Group the cells that are not faint. One faint cell between two does not part them."""
+    stretches: list[list[int]] = []
+    for at, cell in enumerate(census.cells):
+        if cell.evidence > (level if cell.width == 1 else _FAINT):
+            if not (stretches and _joined(census, stretches[-1][-1], at)):
+                stretches.append([])
+            stretches[-1].append(at)
+    return stretches
+
+
+def _joined(census: Census, lower: int, upper: int) -> bool:
+    first, *between, last = census.cells[lower : upper + 1]
+    if len(between) > 1 or any(c.width > 2 * max(first.width, last.width) for c in between):
+        return False
+    signs = sign(census.lattice, first) * sign(census.lattice, last)
+    return signs >= 0 and all(touch(census, *pair) for pair in pairwise([first, *between, last]))
+
+
+def _evidence(census: Census, stretch: list[int]) -> float:
+    cells = [census.cells[at] for at in stretch]
+    return max(cell.evidence for cell in (pool(cells), *cells))
+
+
+def _needed(census: Census, stretch: list[int], sure: list[Cell], level: float) -> float:
+    """Return the evidence that a stretch needs."""
+    lattice, first, last = census.lattice, census.cells[stretch[0]], census.cells[stretch[-1]]
+    clear = [census.cells[at] for at in stretch if census.cells[at].evidence > SUSPECT]
+    lone = len(clear) == 1 and clear[0].width > FEW_POINTS and not lattice.domain.bounded
+    if lone and any(cell.rows > clear[0].rows for cell in sure):
+        return math.inf  # as with a sentinel that was not found: spreading it would invent values
+    if sure and min(sure).low < first.low and last.high < max(sure).high:
+        return max(level, SUSPECT if last.high - first.low < _NEAR else LIKELY)
+    same_side = (cell for cell in sure if sign(lattice, cell) * sign(lattice, first) >= 0)
+    beside = any(max(last.high - cell.high, cell.low - first.low) <= _NEAR for cell in same_side)
+    return LIKELY if beside and sign(lattice, first) >= 0 else CLEAR
+
+
+def _trimmed(census: Census, stretch: list[int], needed: float) -> list[int]:
+    """Drop a doubtful sign, then cells from each end until they add up to evidence of rows."""
+    cells, lattice = census.cells, census.lattice
+    sides = [[at for at in stretch if sign(lattice, cells[at]) == side] for side in (-1, 1)]
+    for side, other in (sides, sides[::-1]):
+        doubtful = side and _evidence(census, side) < CLEAR
+        if doubtful and (side is sides[0] or other) and len(side) < len(stretch):
+            stretch = [at for at in stretch if at not in side]
+            break
+    for _ in range(2):
+        tail: list[Cell] = []
+        while len(stretch) > 1:
+            cell, inner = cells[stretch[-1]], cells[stretch[-2]]
+            tail.append(cell)
+            reach = lattice.log_length(*cell[:2]) - lattice.log_length(*inner[:2])
+            bar = needed + min(max(reach - 1, 0), 2) * (inner.width > 1)
+            if cell.evidence > bar or (cell.evidence > bar - 1 and pool(tail).evidence > bar):
+                break
+            stretch = stretch[:-1]
+        stretch = stretch[::-1]
+    return stretch

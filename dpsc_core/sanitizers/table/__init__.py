@@ -1,0 +1,1 @@
+"""`marginals`: a whole table. Only `counting` holds rows, and `account` pays for its answers."""
