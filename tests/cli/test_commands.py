@@ -154,6 +154,27 @@ def test_nothing_exact_reaches_an_output(dpsc, people):
             assert secret not in output
 
 
+def test_nothing_exact_reaches_a_whole_table_in_any_format(dpsc, people):
+    """Each file is a function of the snapshot, which holds nothing exact, and no scorecard."""
+    lines = ["987654321,Canaryville,yes\n"] + ["NA,Oslo,no\n"] * 717
+    people.write_text(people.read_text() + "".join(lines))
+    options = {"method": "marginals", "epsilon": 0.5, "seed": 424242421}
+    flags = " ".join(f"--{name} {value}" for name, value in options.items())
+    saved = json.dumps(dpsc_core.snapshot(dpsc_core.sanitize(dpsc_core.load(people), **options)))
+    Path("kept.json").write_text(saved)
+    printed = dpsc(f"sanitize people.csv {flags} --dry-run --json")[1]
+    for suffix in ("csv", "parquet", "xlsx"):
+        printed += dpsc(f"sanitize people.csv {flags} --output a.{suffix} --report a.html")[1]
+        dpsc(f"export kept.json --output b.{suffix} --report b.html")
+        for end in (suffix, f"{suffix}.json", "html"):
+            assert Path(f"a.{end}").read_bytes() == Path(f"b.{end}").read_bytes()
+    verdict = json.loads(dpsc("compare people.csv a.csv --json")[1])["verdict"]
+    texts = [printed, saved, *(Path(f"a.{end}").read_text() for end in ("csv", "csv.json", "html"))]
+    digest = dpsc_core.ledger_for(people).path.stem
+    for secret in ("987654321", "Canaryville", b"Canaryville".hex(), "424242421", digest, verdict):
+        assert not any(secret in text for text in texts)
+
+
 def test_the_advice_on_declaring_a_kind_can_be_pasted(dpsc, people):
     people.write_text(people.read_text().replace("age", "age in years", 1))
     line = "sanitize people.csv --column 'age in years' --epsilon 1 --output out.csv"

@@ -1,22 +1,28 @@
 """What leaves the window from sensitive data holds released values only."""
 
 import hashlib
+import io
 import re
+import zipfile
 from dataclasses import replace
 from itertools import product
+from unittest.mock import Mock
 from xml.etree import ElementTree
 
 import numpy as np
+import pyarrow.parquet
 import pytest
 from PySide6.QtWidgets import QLabel
 
 import dpsc_core as dpsc
+from dpsc_gui.panels.viewbar import COLUMNS, PAIRS, PLOT
 
 LONE_NUMBER, LONE_TEXT, MISSING, CLAMPED = 86_421_357, "Zanzibar", 1234, 1357
 JOBS = [
     ("sanitize", None, ["n"]),
     ("sanitize", None, ["town"]),
     ("sanitize", None, ["n", "m"]),
+    ("sanitize", "marginals", ["n", "m", "town"]),
     ("threshold", "recconcave", ["n"]),
     ("point", None, ["town"]),
     ("rectangle", None, ["n", "m"]),
@@ -43,13 +49,29 @@ def run_job(user, secrets, task, method, columns, **options):
     return user.run()
 
 
+def views_of(user):
+    """Show each view of the result in turn, the scorecard's among them, and end on the first."""
+    bar = user.window.result.bar
+    first = bar.view
+    for view in [v for v in (PLOT, COLUMNS, PAIRS) if bar.buttons[v].isVisible() and v != first]:
+        user.click(bar.buttons[view])
+        yield view
+    if bar.view != first:
+        user.click(bar.buttons[first])
+
+
 def export_everything(user):
     entries = user.window.exports.entries
     found = {"workspace": user.save().read_bytes()}
     user.tab("Result")
     for name in (name for name, action in entries.items() if action.isEnabled()):
         found[name] = user.export(name, f"{name}.out").read_bytes()
-    found |= {path.name: path.read_bytes() for path in user.folder.glob("*.out.json")}
+    for name, suffix in product(("sanitized", "histogram"), ("parquet", "xlsx")):
+        if entries[name].isEnabled():
+            found[f"{name}.{suffix}"] = user.export(name, f"{name}.{suffix}").read_bytes()
+    found |= {path.name: path.read_bytes() for path in user.folder.glob("*.*.json")}
+    for view in views_of(user):
+        found[f"view {view}"] = user.export("svg", "view.svg").read_bytes()
     user.tab("Steps")
     for at in range(len(user.window.steps.walk))[::-3][:3]:
         user.window.steps.go(at)
@@ -60,6 +82,13 @@ def export_everything(user):
 
 def words_of(content):
     """Return a file's text, less an SVG's coordinates and the test's own folder."""
+    if content.startswith(b"PAR1"):
+        table = pyarrow.parquet.read_table(pyarrow.BufferReader(content))
+        return f"{table.to_pydict()} {table.schema.metadata}"
+    if content.startswith(b"PK"):
+        with zipfile.ZipFile(io.BytesIO(content)) as book:
+            parts = (ElementTree.fromstring(book.read(name)) for name in book.namelist())
+            return " ".join(text for part in parts for text in part.itertext())
     text = content.decode(errors="ignore")
     if text.startswith("<?xml"):
         return " ".join(ElementTree.fromstring(content).itertext())
@@ -76,13 +105,18 @@ def test_no_export_holds_a_canary_or_follows_the_true_rows(user, secrets, task, 
     digest = hashlib.sha256(secrets.read_bytes()).hexdigest()[:16]
     numbers = "|".join(f"{n}|{n:,}" for n in (LONE_NUMBER, MISSING, CLAMPED))
     canary = re.compile(rf"(?<![\w.])({numbers})\b|{LONE_TEXT}|{digest}|rue error|[\"']seed[\"']")
+    card = user.window.result.card
+    judged = [card.verdict, *card.findings] if task == "sanitize" else []
     for name, content in exported.items():
-        assert name == "png" or not canary.search(words_of(content)), name
+        words = "" if name == "png" else words_of(content)
+        assert not canary.search(words) and not any(said in words for said in judged), name
 
     record = user.session.shown
     data = record.data
     others = tuple(replace(column, keys=column.keys[::-1] // 2) for column in data.columns)
     record.data, record.scores = replace(data, columns=others, labels=data.labels[::-1]), {}
+    user.session.shown_changed.emit()  # the scorecard is made anew
+    user.wait()
     assert export_everything(user) == exported
 
 
@@ -91,6 +125,14 @@ def test_the_canary_would_show_if_the_true_rows_were_exported(user, secrets):
     shown = words_of(user.export("svg", "plot.svg").read_bytes())
     assert LONE_TEXT in shown and "true error" in shown and "unprotected" in shown
     assert not user.window.result.badge.isVisible()
+
+
+@pytest.mark.parametrize("suffix", ["parquet", "xlsx"])
+def test_a_canary_would_show_in_a_typed_export(user, secrets, suffix):
+    user.open(secrets, columns=["town"], domains={"town": f"one-of:{LONE_TEXT}"})
+    user.choose("sanitize", "laplace", "50")
+    user.run()
+    assert LONE_TEXT in words_of(user.export("sanitized", f"rows.{suffix}").read_bytes())
 
 
 def test_the_curators_view_can_be_hidden(user, secrets):
@@ -124,6 +166,17 @@ def test_no_export_replaces_the_input_or_a_ledger(user, people, ledger_of):
         before = target.read_bytes()
         user.save(target) if entry == "workspace" else user.export(entry, target)
         assert target.read_bytes() == before and "hoose another" in user.problems.pop()
+
+
+def test_a_result_outlives_a_locked_target(user, people, monkeypatch):
+    user.open(people, columns=["age"])
+    user.run()
+    user.export("sanitized", "held.xlsx")
+    with monkeypatch.context() as patch:
+        patch.setattr("os.replace", Mock(side_effect=PermissionError(13, "Access is denied")))
+        user.export("sanitized", "held.xlsx")
+    assert "has it open" in user.problems[0] and "still here" in user.problems.pop()
+    assert dpsc.load(user.export("sanitized", "other.xlsx")).rows == 3000
 
 
 def test_a_script_does_not_name_a_ledger_by_its_digest(user, people, secrets, ledger_of):
