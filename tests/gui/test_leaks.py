@@ -53,11 +53,11 @@ def views_of(user):
     """Show each view of the result in turn, the scorecard's among them, and end on the first."""
     bar = user.window.result.bar
     first = bar.view
-    for view in [v for v in (PLOT, COLUMNS, PAIRS) if bar.buttons[v].isVisible() and v != first]:
-        user.click(bar.buttons[view])
+    for view in [v for v in (PLOT, COLUMNS, PAIRS) if bar.views[v].isVisible() and v != first]:
+        user.click(bar.views[view])
         yield view
     if bar.view != first:
-        user.click(bar.buttons[first])
+        user.click(bar.views[first])
 
 
 def export_everything(user):
