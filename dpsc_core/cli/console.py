@@ -32,7 +32,7 @@ def spell_out_symbols() -> None:
             stream.reconfigure(errors="dpsc")
 
 
-def _spelled(error: UnicodeError) -> tuple[str, int]:
+def _spelled(error: UnicodeError) -> tuple[str | bytes, int]:
     assert isinstance(error, UnicodeEncodeError)
     letters = error.object[error.start : error.end]
     # Beside any other letter they are part of a word from the data, which must stay recoverable.

@@ -101,15 +101,20 @@ class Outputs:
 
         The error is raised all the same, so that no script takes an older file for this one.
         """
+        said, failures = [], []
         try:
-            try:
-                return self.write(outcome)
-            except StorageError as error:
-                failure, said = error, self._write_elsewhere(outcome, error)
+            for one in (replace(self, report=None), replace(self, table=None)):
+                try:
+                    said += one.write(outcome)
+                except StorageError as error:
+                    failures.append(str(error))
+                    said += one._write_elsewhere(outcome, error)
         except BaseException:  # Ctrl-C too
             _keep(outcome)
             raise
-        raise StorageError(" ".join([str(failure), "The result is not lost.", *said]))
+        if failures:
+            raise StorageError(" ".join([*failures, "The result is not lost.", *said]))
+        return said
 
     def _write_elsewhere(self, outcome: Result | Release, failure: StorageError) -> list[str]:
         table, report = (name and str(_unused(name)) for name in (self.table, self.report))
@@ -130,9 +135,8 @@ def _keep(outcome: Result | Release) -> None:
     """Save a snapshot, which is much smaller than the rows, in the first place that takes it."""
     content = json.dumps(snapshot(outcome)).encode()
     name = f"{outcome.task}-{datetime.now():%Y%m%d-%H%M%S}.json"
-    for find in (lambda: data_folder() / "kept", lambda: Path(tempfile.gettempdir())):
+    for find in (_kept_folder, _temporary_folder):
         with suppress(OSError, DpscError):
-            find().mkdir(parents=True, exist_ok=True)
             path = _unused(str(find() / name))
             with write_whole(path) as file:
                 file.write(content)
@@ -142,3 +146,13 @@ def _keep(outcome: Result | Release) -> None:
             return
     tell("The result could not be kept anywhere. Its snapshot, for `dpsc export`, follows.")
     click.echo(content)
+
+
+def _kept_folder() -> Path:
+    folder = data_folder() / "kept"
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    return folder
+
+
+def _temporary_folder() -> Path:
+    return Path(tempfile.mkdtemp(prefix="dpsc-kept-"))

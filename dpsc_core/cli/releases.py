@@ -151,7 +151,7 @@ def _run(data: Dataset, task: str, outputs: Outputs, given: dict[str, Any]) -> i
     if given["dry_run"]:
         return spending.dry_run(data, outlook, given["ledger"], as_json=given["as_json"])
     ledger = spending.agreed_ledger(data, outlook, given["ledger"], ask=not given["yes"])
-    outputs.check([ledger and ledger.path])  # the question may have waited while Excel was opened
+    outputs.check([ledger.path] if ledger else [])  # again, since a question may have waited
     with progress_bar() as progress, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Mixed units")  # it has been said
         options |= {"ledger": ledger, "seed": given["seed"], "progress": progress}

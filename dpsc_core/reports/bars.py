@@ -141,7 +141,7 @@ def _round_width(span: int, *, timed: bool) -> int:
         unit = DAY
     start = max(0, int(math.log10(least // unit or 1)) - 1)
     widths = (unit * step * 10**power for power in count(start) for step in (1, 2, 5))
-    return next(width for width in widths if width >= least)
+    return int(next(width for width in widths if width >= least))
 
 
 def _calendar_edges(first: int, last: int) -> list[int]:
