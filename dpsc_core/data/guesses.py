@@ -21,7 +21,7 @@ _FLAGS = {
     DATE_ORDER: "--date-order",
     ENCODING: "--encoding",
     SEPARATOR: "--separator",
-    HEADER: "--header (or --no-header)",
+    HEADER: "--[no-]header",
     START: "--skip",
     SHEET: "--sheet",
 }
@@ -53,11 +53,11 @@ def guess_note(guesses: Sequence[Guess]) -> str | None:
     note = f"Guessed from the cells, and treated as public: {'; '.join(phrases)}."
     remedies = dict(_FLAGS)
     if kinds := [flag("--domain", f"{each.column}={each.spec}") for each in guesses if each.spec]:
-        remedies[KIND] = remedies[CATEGORIES] = kinds[0] + " and its like" * (len(kinds) > 1)
+        remedies[KIND] = remedies[CATEGORIES] = kinds[0] + " …" * (len(kinds) > 1)
     if flags := list(dict.fromkeys(remedies[what] for what in columns if what in remedies)):
         note += (
-            f" To leave nothing to the cells, give {_listed(flags)} (keywords in Python), or a "
-            "schema: `dpsc inspect --write-schema` drafts one."
+            f" Declare them in a schema (`dpsc inspect --write-schema` drafts one), or with "
+            f"{_listed(flags)} (keywords in Python)."
         )
     if DTYPE in columns:
         note += " One cell can change a pandas dtype: read such columns with dtype='string'."

@@ -110,6 +110,19 @@ def test_moments(text, moment):
         ("2020-01-01|2020-01-02|2020-01-03 10:00", "date", "2020-01-01|2020-01-02|2020-01-03"),
         ("2020-01-01T10:00+01:00", "datetime", "2020-01-01 09:00:00"),
         ("9:05|5 pm|2020-01-01", "time", "09:05:00|17:00:00|"),
+        ("038.9|008.45|250.0|250.00", "text", "038.9|008.45|250.0|250.00"),
+        ("70.2 e|71 bp|72.5*|73 (p)|: c|5 bn|5 k", "float", "70.2|71|72.5|73|||"),
+        ("1|2|3|80+|<5", "int", "1|2|3||"),
+        ("1|2+|2+", "text", "1|2+|2+"),
+        ("True|FALSE|true", "text", "true|false|true"),
+        ("True|Smith|Jones", "text", "True|Smith|Jones"),
+        ("2021-03-01T00:00:00+02:00|2021-03-02 00:00-11:00", "date", "2021-03-01|2021-03-02"),
+        ("8:00:00|30:00:00|-0:05:00", "duration", "08:00:00|30:00:00|-00:05:00"),
+        (
+            "1 day, 6:00:00|-1 days +23:55:00|PT1.5S",
+            "duration",
+            "30:00:00|-00:05:00|00:00:01.500000",
+        ),
     ],
 )
 def test_kind_and_values(cells, kind, values, read, contents):
@@ -198,6 +211,53 @@ def test_a_declared_domain_is_kept_and_clamps(read, rows):
     assert any("2 outside" in notice for notice in data.notices)
 
 
+@pytest.mark.parametrize(
+    ("cells", "options", "values"),
+    [
+        ("80+|90 or older|<5|inf", {"domains": {"x": "int"}}, "80|90|5|"),
+        ("inf|-inf", {"domains": {"x": "float:0.."}}, "|0"),
+        (
+            "20200403|25042020|3042020",
+            {"domains": {"x": "date"}},
+            "2020-04-03|2020-04-25|2020-04-03",
+        ),
+        ("25/04/47|25/04/29", {"century": 1930}, "1947-04-25|2029-04-25"),
+        ("250447|290200", {"formats": {"x": "ddmmyy"}, "century": 1900}, "1947-04-25|"),
+        ("2021-03-01T01:30:00+02:00", {"domains": {"x": "date"}}, "2021-03-01"),
+        ("1.0|2|02|NA", {"domains": {"x": "one-of:1|2"}}, "1|2||"),
+        ("250.0|250", {"domains": {"x": "one-of:250.0|250.00"}}, "250.0|"),
+    ],
+)
+def test_declared_spellings(cells, options, values, read, rows):
+    expected = sorted(((value or None,) for value in values.split("|")), key=repr)
+    assert rows(read(column(cells.split("|")), "x", **options)) == expected
+
+
+def test_a_top_code_is_not_a_count(read):
+    assert read("x,n\na,7\nb,9\nc,<5\n", count="n").rows == 16
+
+
+@pytest.mark.parametrize(
+    "spell",
+    [
+        "{}",
+        "{}.0",
+        "{}.25",
+        "{},5",
+        "1.{:03}",
+        "0.{:03}",
+        "{:04}",
+        "{:04}.5",
+        "{:04}-01-02 03:04:05",
+    ],
+)
+def test_cells_of_one_shape_vote_as_each_would(spell, save):
+    cells = [spell.format(n + 1000 * spell.endswith("05")) for n in range(1, 1000)]
+    (found,) = inspect(save("x\n" + "\n".join(cells)), separator=";", header=True).columns
+    each = settle("x", [(cell, 1) for cell in cells], None, Habits(semicolons=True))
+    assert (found.domain, bool(found.problem)) == (each.domain.spec, bool(each.problem))
+
+
 def test_wide_integers(read):
     wide = 2**4095 + 1
     data = read(f"x\n{wide}\n{wide - 1:#x}\n5\n", domains={"x": "bits:4096"})
@@ -235,6 +295,7 @@ def test_duckdb_and_python_read_cells_alike(spec, mark):
     ] + [
         f"{draw.randint(0, 9999):04}-{draw.randint(0, 13):02}-{draw.randint(0, 32):02}"
         + draw.choice(["", "+00", " 24:00:00", " 23:59:59.5", "T00:00:01+00"])
+        + draw.choice(["", "", "Z", "+02:00", "-11:30"])
         for _ in range(300)
     ]
     reading = Reading(parse_domain(spec), mark)

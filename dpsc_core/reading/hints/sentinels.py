@@ -24,7 +24,7 @@ def coded_numbers(values: NDArray[Any], counts: Counts) -> list[str]:
         inner = np.partition(values, [40, -41])[[40, -41]]
         outer = (values <= inner[0]) | (values >= inner[1])
         values, counts = values[outer], counts[outer]
-    values, places = np.unique(values, return_inverse=True)
+    values, places = np.unique(np.clip(values, -1e300, 1e300), return_inverse=True)
     counts = np.bincount(places, counts)
     low = _run(values)
     # Of an unbroken scale such as -2 … 2, the negative half is not codes.

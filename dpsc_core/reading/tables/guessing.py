@@ -50,10 +50,7 @@ def role_guesses(table: Table, request: Request, inferred: Collection[str]) -> l
         found += [
             Guess(what, count) for what in column_guesses(table, request, count, "int", inferred)
         ]
-    return [
-        *found,
-        *(Guess(what) for what in table.guessed if not what.startswith(guesses.CATEGORIES)),
-    ]
+    return [*found, *map(Guess, table.guessed)]
 
 
 def layout_guesses(table: Table, options: Options) -> list[Guess]:
