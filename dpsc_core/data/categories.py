@@ -58,7 +58,9 @@ class CategoryDomain(Domain):
     @cached_property
     def _meanings(self) -> dict[object, int]:
         """Where all are distinct numbers, or truth values, how one is spelled does not matter."""
-        places = {_meaning(category): place for place, category in enumerate(self.categories)}
+        places: dict[object, int] = {
+            _meaning(category): place for place, category in enumerate(self.categories)
+        }
         return {} if None in places or len(places) < self.size else places
 
     def _value(self, ordinal: int) -> str:

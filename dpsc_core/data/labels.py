@@ -24,6 +24,8 @@ class Label:
     positive: str = "1"
     other: str | None = None
     """The other category, where exactly two were declared."""
+    before: str | None = None
+    """The column that follows it in a schema, whose order an export keeps."""
 
     @property
     def negative(self) -> str:

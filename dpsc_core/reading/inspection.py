@@ -9,6 +9,7 @@ import numpy as np
 
 from dpsc_core.data.dataset import Codes, Column, Orders, SchemaSource
 from dpsc_core.errors import InputError, Progress
+from dpsc_core.reading.cells.moments import ORDERS, SERIAL
 from dpsc_core.reading.cells.plain import UNDECODABLE
 from dpsc_core.reading.cells.reading import MOMENT_KINDS, Reading
 from dpsc_core.reading.files.options import Options
@@ -176,7 +177,7 @@ def _options(table: Table, readings: list[Reading]) -> dict[str, Any]:
     options = dict(table.options)
     if not any(reading.problem for reading in readings):
         marks = (r.decimal for n, r in enumerate(readings) if table.habits_of(n) == table.habits)
-        orders = (r.date_order for r in readings if r.date_order != "iso")
+        orders = (r.date_order for r in readings if r.date_order in ORDERS)
         options["decimal"] = options["decimal"] or _only(marks)
         options["date_order"] = options["date_order"] or _only(orders)
     return options
@@ -241,6 +242,7 @@ def _summarise(
     frequent = engine.rows(f"{source} ORDER BY n DESC, cell LIMIT {5 * _COMMON_CELLS}")
     texts = dict.fromkeys(filter(None, (spelling.content(cell) for cell, _ in frequent)))
     ((lines,),) = engine.rows(f"SELECT count(*) FROM ({source})")
+    form = SERIAL if spelling.date_order == SERIAL else spelling.format
     summary = ColumnSummary(
         name,
         reading.domain.spec,
@@ -254,7 +256,7 @@ def _summarise(
         declared=name in request.declared,
         missing_codes=request.own_codes(name),
         at_least=dict(request.orders).get(name),
-        format=spelling.format if reading.domain.kind in MOMENT_KINDS else None,
+        format=form if reading.domain.kind in MOMENT_KINDS else None,
     )
     if summary.problem:
         blank = f"cell IS NULL OR trim(cell) IN ({', '.join(map(literal, spelling.marks))})"

@@ -1,4 +1,4 @@
-"""Lists, ranges with an open end, and durations."""
+"""Lists, ranges with an open end, durations, and cuts in text."""
 
 from datetime import timedelta
 
@@ -51,3 +51,14 @@ def test_durations_in_any_unit():
     ):
         (column,) = Dataset.from_arrays(cells).columns
         assert column.domain.text(column.keys[0]) == "30:00:00"
+
+
+@given(st.binary(max_size=6), st.lists(st.text("aé~ z€😀", min_size=1, max_size=2).map(str.strip)))
+def test_a_readable_cut_splits_texts_as_the_cut_does(raw, texts):
+    domain, cut = parse_domain("text:8"), int.from_bytes(raw.ljust(8, b"\0"))
+    readable = domain.readable(cut)
+    if readable < domain.size:
+        assert domain.text(readable).isprintable()
+        assert domain.text(readable).encode() == readable.to_bytes(8).rstrip(b"\0")
+    for key in map(domain.key, filter(None, texts)):
+        assert (key >= cut) == (key >= readable)

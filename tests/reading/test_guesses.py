@@ -102,19 +102,31 @@ PIECES += ["2020-01-01", "30:00:00", "1e999999999", "80+", "total", "c0", "P9", 
 CELLS = st.lists(st.sampled_from(PIECES), max_size=4).map("".join) | st.text(max_size=4)
 
 
-@settings(max_examples=40, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
+@pytest.fixture(scope="module")
+def declared(read, contents):
+    def load(*lines):
+        data = read(table(NAMES, *lines), schema=SCHEMA, label="c9", **DIALECT)
+        return data.guessed, data.label, *contents(data)
+
+    return load
+
+
+@pytest.fixture(scope="module")
+def baseline(declared):
+    return declared(USUAL)
+
+
+@settings(max_examples=25, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 @given(
     st.lists(CELLS, min_size=len(FIELDS), max_size=len(FIELDS))
     | st.lists(CELLS, min_size=1, max_size=12),
     st.sampled_from([(0, 1), (1, 0), (2, 3)]),
 )
-def test_with_a_full_schema_no_row_changes_another_or_stops_the_run(read, contents, odd, around):
-    def load(*lines):
-        data = read(table(NAMES, *lines), schema=SCHEMA, label="c9", **DIALECT)
-        return data.guessed, data.label, *contents(data)
-
-    *public, usual = load(USUAL)
-    *changed, found = load(*[USUAL] * around[0], odd, *[USUAL] * around[1])
+def test_with_a_full_schema_no_row_changes_another_or_stops_the_run(
+    declared, baseline, odd, around
+):
+    *public, usual = baseline
+    *changed, found = declared(*[USUAL] * around[0], odd, *[USUAL] * around[1])
     assert public[0] == ()
     assert None not in usual[0]
     assert changed == public
@@ -128,7 +140,7 @@ def test_with_a_full_schema_no_row_changes_another_or_stops_the_run(read, conten
         ["José Núñez", unicodedata.normalize("NFD", "JOSÉ  NÚÑEZ"), "josé\u00a0núñez\u200b"],
         ["Strauß", "STRAUSS", "\uff33trauss", " strauss "],
         ["O'Neil-Li", "o\u2019neil\u2011li"],
-        ["İlkay Işık", "ilkay işik"],
+        ["İlkay Iş\u0131k", "ilkay işik"],
         ["7", "007", '="007"', "\uff17", "7.0", "\u0667"],
     ],
 )

@@ -51,6 +51,7 @@ def table(name, cell):
             lambda draw, _: int(f"{day(draw):%m%d%Y}"),
             "--domain d=date --date-format d=MMDDYYYY",
         ),
+        ("joined", lambda _, n: 44_000 + n, "--domain joined=date --date-format joined=serial"),
         ("born", lambda _, n: f"25/04/{n % 100:02}", f"--century {date.today().year - 99}"),
     ],
 )

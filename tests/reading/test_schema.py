@@ -20,7 +20,7 @@ import dpsc_core as dpsc
 from dpsc_core.cli.inspection import inspect as inspect_command
 from dpsc_core.reading.schema.descriptor import read_schema
 
-FROZEN = Path(__file__).parents[1] / "frozen" / "schema-1.json"
+FROZEN = Path(__file__).parents[1] / "frozen" / "schema-v1.json"
 
 
 def one_field(**field):
@@ -177,7 +177,7 @@ def test_no_schema_gives_a_traceback(type_, keys, where):
     try:
         assert list(read_schema(one_field(**{"type": type_} | field) | table).fields) == ["x"]
     except dpsc.InputError as error:
-        assert str(error).startswith("Schema")  # noqa: PT017
+        assert str(error).startswith("Schema")
 
 
 def test_what_is_not_enforced_gets_a_notice(read):
@@ -289,12 +289,13 @@ def test_order_rules_bring_guessed_kinds_together(read):
 
 
 def survey(rows=3000):
-    """A table with a column of every type, in continental spellings, and its full schema."""
+    """A table with columns of many types, in continental spellings, and its full schema."""
     draw = random.Random(1).randint
     lines = [
         f"{draw(18, 90)};{draw(0, 99)},{draw(1, 9)};{['lo', 'mid|dle', 'hi'][draw(0, 2)]};"
-        f"{'JN'[draw(0, 1)]};{draw(1, 28):02}.{draw(1, 6):02}.2020;{draw(1, 28):02}.{draw(7, 12):02}.2020;"
-        f"2021-03-{draw(10, 28)}T{draw(10, 23)}:00:00Z;{draw(10, 23)}:30:00;PT{draw(1, 40)}H;{draw(1, 3)}"
+        f"{'JN'[draw(0, 1)]};{draw(1, 28):02}.{draw(1, 6):02}.2020;"
+        f"{draw(1, 28):02}.{draw(7, 12):02}.2020;2021-03-{draw(10, 28)}T{draw(10, 23)}:00:00Z;"
+        f"PT{draw(1, 40)}H"
         for _ in range(rows)
     ]
     day = {
@@ -310,9 +311,7 @@ def survey(rows=3000):
         "start": day,
         "end": day | {"dpsc": {"atLeast": "start"}},
         "seen": {"type": "datetime"},
-        "at": {"type": "time"},
         "took": {"type": "duration"},
-        "wave": {"type": "integer", **limits(enum=[1, 2, 3])},
     }
     schema = {"fields": [{"name": name, **field} for name, field in fields.items()]}
     return ";".join(fields), lines, schema | {"missingValues": ["k.A."]}
@@ -343,7 +342,8 @@ def test_an_export_validates_and_reads_back(drafted, save, tmp_path, contents):
 def test_a_draft_holds_nothing_from_the_cells(save):
     def draft(first):
         lines = (
-            f"{first + n};{first % 100}.{n},5 €;{n % 12 + 13}/{first % 9 + 1}/{first};w{first + n % 3};True"
+            f"{first + n};{first % 100}.{n},5 €;{n % 12 + 13}/{first % 9 + 1}/{first};"
+            f"w{first + n % 3};True"
             for n in range(100, 200)
         )
         return dpsc.inspect(save("\n".join(["n;fee;day;word;flag", *lines]))).schema

@@ -9,6 +9,8 @@ from dpsc_core.errors import InputError
 Moment = date | datetime | time
 
 ORDERS = ("dmy", "mdy", "ymd")
+ISO, SERIAL = "iso", "serial"
+"""Orders that only a declaration gives: the full year first, and a spreadsheet's day numbers."""
 
 _MONTHS = {
     name.lower()[:length]: number
@@ -45,6 +47,8 @@ _CLOCK = re.compile(
 )
 _PACKED = re.compile(r"([0-9]{1,2})([0-9]{2})((?:18|19|20|21)[0-9]{2})(?:\.0)?")
 _PACKED_YEAR_FIRST = re.compile(r"([1-9][0-9]{3})([0-9]{2})([0-9]{2})(?:\.0)?")
+_SERIAL = re.compile(r"[1-9][0-9]{2,5}([.,][0-9]{1,30})?")
+_DAY_ZERO = datetime(1899, 12, 30)
 
 CENTURY = 1969
 """The first of the hundred years that two digits stand for, by POSIX's rule for %y."""
@@ -53,7 +57,7 @@ CENTURY = 1969
 def read_moment(text: str, order: str | None, century: int = CENTURY) -> Moment | None:
     """Read a tidy cell. With no `order`, a date that reads two ways is not read.
 
-    Under the order "iso", a date in figures is read only if it starts with its full year.
+    Under `ISO` and `SERIAL`, a date in figures is read only if it starts with its full year.
     """
     if len(text) > 64:
         return None
@@ -78,6 +82,13 @@ def read_moment(text: str, order: str | None, century: int = CENTURY) -> Moment 
             month = _MONTHS[found["month"]]
             return _build(found["year"], month, found["day"], found["clock"], century)
     return _read_clock(text)
+
+
+def read_serial(text: str) -> datetime | None:
+    """Read a spreadsheet's number for a date, to the second."""
+    if not _SERIAL.fullmatch(text):
+        return None
+    return _DAY_ZERO + timedelta(seconds=round(float(text.replace(",", ".")) * 86_400))
 
 
 def is_moment(text: str) -> bool:

@@ -6,7 +6,7 @@ from datetime import date, datetime, time
 
 from dpsc_core.data.formats import write_moment
 from dpsc_core.errors import InputError
-from dpsc_core.reading.cells.moments import CENTURY, Moment, full_year, read_moment
+from dpsc_core.reading.cells.moments import CENTURY, SERIAL, Moment, full_year, read_moment
 
 _WORDS = {"YYYY": "%Y", "YY": "%y", "MMM": "%b", "MM": "%m", "DD": "%d"}
 _WORDS |= {"hh": "%H", "HH": "%H", "mm": "%M", "ss": "%S"}
@@ -29,8 +29,10 @@ _CLOCK_PATTERNS = ["%H:%M:%S", "%H:%M", "%I:%M %p", "%I:%M:%S %p"]
 
 
 def parse_pattern(given: object) -> str:
-    """Check a format, and return it as `strptime` takes it."""
+    """Check a format, and return it as `strptime` takes it, or else `SERIAL`."""
     pattern = given.removeprefix("fmt:") if isinstance(given, str) else ""
+    if pattern.lower() == SERIAL:
+        return SERIAL
     if "%" not in pattern:
         if pattern.islower() and not re.search("[hs]", pattern):
             pattern = pattern.upper()  # with no clock, mm is the month
@@ -51,7 +53,7 @@ def parse_pattern(given: object) -> str:
 
 def pattern_kind(pattern: str) -> str:
     """Name the kind of domain whose values a pattern writes."""
-    used = _letters(pattern)
+    used = _OF_DAY if pattern == SERIAL else _letters(pattern)
     return "time" if not used & _OF_DAY else "datetime" if used & _OF_CLOCK else "date"
 
 

@@ -10,7 +10,15 @@ from functools import cached_property
 from dpsc_core.data.domain import Domain
 from dpsc_core.data.formats import spell
 from dpsc_core.data.values import MISSING_MARKS
-from dpsc_core.reading.cells.moments import CENTURY, Moment, read_moment, unpacked
+from dpsc_core.reading.cells.moments import (
+    CENTURY,
+    ISO,
+    SERIAL,
+    Moment,
+    read_moment,
+    read_serial,
+    unpacked,
+)
 from dpsc_core.reading.cells.numerals import INFINITE, Numeral, read_bound, read_numeral
 from dpsc_core.reading.cells.patterns import read_pattern
 from dpsc_core.reading.cells.plain import content
@@ -74,7 +82,9 @@ class Reading:
         moment = None
         if self.spelling.format:
             moment = read_pattern(text, self.spelling.format, century)
-            order = "iso"  # as workbooks, Parquet and frames spell their own dates
+            order = ISO  # as workbooks, Parquet and frames spell their own dates
+        elif order == SERIAL:
+            moment = read_serial(text)
         else:
             text = unpacked(text)
         moment = moment or read_moment(text, order, century)

@@ -45,7 +45,7 @@ def settle(
     habits = replace(
         habits,
         decimal=habits.decimal or spelling.decimal,
-        date_order=habits.date_order or spelling.date_order,
+        date_order=spelling.date_order or habits.date_order,
     )
     if domain is not None and not needs_votes(domain):
         return Reading(domain, habits.decimal, habits.date_order, spelling=spelling)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from dpsc_core.data.dataset import Column
 from dpsc_core.data.flags import flag
 from dpsc_core.data.keys import Counts
+from dpsc_core.reading.cells.moments import SERIAL, read_serial
 from dpsc_core.reading.cells.numerals import read_bound
 from dpsc_core.reading.cells.patterns import parse_pattern, pattern_kind, read_pattern
 from dpsc_core.reading.cells.plain import excerpt
@@ -29,6 +30,10 @@ _NEARLY_ALL = 0.9
 _TRIED_CELLS = 200
 _PACKED = ("YYYYMMDD", "DDMMYYYY", "MMDDYYYY", "YYYYMM", "YYYYMMDDhhmmss", "YYYYMMDDhhmm")
 _LIKELY_YEARS = range(1880, 2100)
+_LIKELY_SERIALS = (7_000, 55_000)
+"""From 1919 to 2050."""
+_DATE_WORDS = {"date", "day", "time", "timestamp", "dt", "dob", "born", "birth", "joined", "start"}
+_DATE_WORDS |= {"end", "at", "on", "created", "updated", "admitted", "discharged", "hired", "datum"}
 _ID_WORDS = {
     "id",
     "pid",
@@ -85,7 +90,8 @@ def column_hints(seen: Seen, request: Request) -> list[Hint]:
         return hints
     nature = _weight(seen, request)
     if seen.column.suggested:
-        nature = nature or _packed_dates(seen) or _identifier(seen) or _code(seen)
+        nature = nature or _packed_dates(seen) or _serial_dates(seen)
+        nature = nature or _identifier(seen) or _code(seen)
     return [*hints, *(nature or _sentinels(seen, request))]
 
 
@@ -148,15 +154,28 @@ def _packed_dates(seen: Seen) -> list[Hint]:
         days = [read_pattern(cell, pattern) for cell in cells]
         likely = sum(isinstance(day, date) and day.year in _LIKELY_YEARS for day in days)
         if likely >= max(3, min(_NEARLY_ALL * len(cells), len(cells) - 1)):
-            spec = pattern_kind(pattern)
             read_as = "a quantity" if kind == "int" else "text"
             text = f"it is read as {read_as}, but looks like dates written {form}."
-            flags = (
-                f"{flag('--domain', f'{name}={spec}')} {flag('--date-format', f'{name}={form}')}"
-            )
-            options = {"domains": {name: spec}, "formats": {name: form}}
-            hints.append(Hint("date", name, text, flags, options))
+            hints.append(_dating(name, text, pattern_kind(pattern), form))
     return hints
+
+
+def _serial_dates(seen: Seen) -> list[Hint]:
+    name, kind = seen.column.name, seen.column.domain.kind
+    if kind not in ("int", "float") or not words(name) & _DATE_WORDS:
+        return []
+    first, last = _LIKELY_SERIALS
+    likely = seen.values[(seen.values >= first) & (seen.values <= last)]
+    if len(likely) < _NEARLY_ALL * len(seen.values):
+        return []
+    day = str(int(likely.min()))
+    text = f"it may be a spreadsheet's day numbers, in which {day} is {read_serial(day):%Y-%m-%d}."
+    return [_dating(name, text, "date" if kind == "int" else "datetime", SERIAL)]
+
+
+def _dating(name: str, text: str, spec: str, form: str) -> Hint:
+    flags = f"{flag('--domain', f'{name}={spec}')} {flag('--date-format', f'{name}={form}')}"
+    return Hint("date", name, text, flags, {"domains": {name: spec}, "formats": {name: form}})
 
 
 def _identifier(seen: Seen) -> list[Hint]:

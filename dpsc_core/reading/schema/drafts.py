@@ -12,12 +12,13 @@ from dpsc_core.data.formats import ISO_DURATION, spell
 from dpsc_core.data.numbers import DecimalDomain
 from dpsc_core.data.specs import parse_domain
 from dpsc_core.data.values import MISSING_MARKS
+from dpsc_core.reading.cells.moments import ISO
 from dpsc_core.reading.cells.numerals import read_numeral
 from dpsc_core.reading.cells.patterns import find_pattern
 from dpsc_core.reading.cells.reading import MOMENT_KINDS, NUMBER_KINDS, Reading
 from dpsc_core.reading.cells.settling import TRUTH_ALIASES
 from dpsc_core.reading.schema.descriptor import DIALECT, VERSION, field_name
-from dpsc_core.reading.schema.fields import OURS, RANGE_KEYS, SIZES
+from dpsc_core.reading.schema.fields import ENDS, OURS, RANGE_KEYS, SIZES
 from dpsc_core.reading.schema.overrides import EVERY_COLUMN
 from dpsc_core.reading.tables.request import Request
 
@@ -25,8 +26,9 @@ Json = dict[str, Any]
 
 _TYPES = {"int": "integer", "float": "number", "decimal": "number"}
 _TYPES |= dict.fromkeys(("text", "category"), "string")
-_TYPE_KEYS = ("type", "format", "categories", "categoriesOrdered", "decimalChar", "groupChar")
-_TYPE_KEYS += ("bareNumber", "trueValues", "falseValues")
+_TYPE_KEYS = {"type", "format", "categories", "categoriesOrdered", "decimalChar", "groupChar"}
+_TYPE_KEYS |= {"bareNumber", "trueValues", "falseValues"}
+_TEXT_CONSTRAINTS = ("minLength", "maxLength", "pattern")
 _ISO_PATTERNS = (None, "%Y-%m-%d", "%Y-%m-%dT%H:%M:%S", "%Y-%m-%d %H:%M:%S", "%H:%M:%S")
 _INTEGER = re.compile("0|-?[1-9][0-9]{0,14}")
 
@@ -66,11 +68,15 @@ def _field(request: Request, name: str, reading: Reading, written: Json, marks: 
     if not unchanged:
         field = {key: value for key, value in field.items() if key not in _TYPE_KEYS}
         constraints = {k: v for k, v in constraints.items() if k not in (*RANGE_KEYS, "enum")}
-        extras = {key: value for key, value in extras.items() if key not in (*SIZES, "dateOrder")}
-        described = {"type": "any"} if reading.problem else _described(reading)
+        extras = {
+            key: value for key, value in extras.items() if key not in (*SIZES, *ENDS, "dateOrder")
+        }
+        described: Json = {"type": "any"} if reading.problem else _described(reading)
         constraints |= described.pop("constraints", {})
         extras |= described.pop(OURS, {})
         field |= described
+        if field["type"] != "string":
+            constraints = {k: v for k, v in constraints.items() if k not in _TEXT_CONSTRAINTS}
     dated = reading.domain.kind in ("date", "datetime")
     extras |= {
         "century": spelling.century if dated else None,
@@ -106,7 +112,9 @@ def _described(reading: Reading) -> Json:
         field |= _moment_spelling(reading)
     if isinstance(domain, DecimalDomain):
         field[OURS] = {"places": domain.places}
-    return field | {"constraints": _ends(domain, field.get("format"))}
+    return field | {
+        OURS if domain.kind == "duration" else "constraints": _ends(domain, field.get("format"))
+    }
 
 
 def _number_spelling(reading: Reading) -> Json:
@@ -129,14 +137,14 @@ def _number_spelling(reading: Reading) -> Json:
 def _moment_spelling(reading: Reading) -> Json:
     if reading.spelling.format:
         return {"format": reading.spelling.format}
-    order = None if reading.date_order == "iso" else reading.date_order
+    order = None if reading.date_order == ISO else reading.date_order
     texts = [text for text in reading.examples if reading.moment(text)]
     pattern = find_pattern(texts, reading.domain.kind, order)
     if pattern not in _ISO_PATTERNS:
         return {"format": pattern}
     if order is None and all(re.match("[0-9]{4}-|[0-9]{2}:[0-9]{2}:", text) for text in texts):
         return {}
-    return {"format": "any", OURS: {"dateOrder": order or "iso"}}
+    return {"format": "any", OURS: {"dateOrder": order or ISO}}
 
 
 def _ends(domain: Domain, form: str | None) -> Json:

@@ -11,7 +11,7 @@ from dpsc_core.data.formats import DECIMAL_COMMA, ISO_DURATION, spell
 from dpsc_core.data.specs import narrowed, parse_domain
 from dpsc_core.data.values import MISSING_MARKS
 from dpsc_core.errors import InputError, unknown
-from dpsc_core.reading.cells.moments import ORDERS, check_century
+from dpsc_core.reading.cells.moments import ISO, ORDERS, SERIAL, check_century
 from dpsc_core.reading.cells.patterns import parse_pattern, pattern_kind
 from dpsc_core.reading.cells.plain import tidy
 from dpsc_core.reading.cells.reading import MOMENT_KINDS, NUMBER_KINDS, Reading
@@ -29,7 +29,9 @@ _KEYS = (
 )
 SIZES = {"places": ("number", "decimal"), "bytes": ("string", "text"), "bits": ("integer", "bits")}
 """Our keys for the number in `decimal:2`, `text:256` and `bits:4096`, with the type of each."""
-_EXTRAS = (*SIZES, "dateOrder", "century", "atLeast")
+ENDS = ("minimum", "maximum")
+"""Also ours, for durations, on which the frictionless package allows no constraint."""
+_EXTRAS = (*SIZES, *ENDS, "dateOrder", "century", "atLeast")
 _AS_TEXT = ("object", "array", "list", "geopoint", "geojson")
 _KINDS = {"string": "text", "integer": "int", "number": "float", "year": "int", "boolean": "text"}
 _KINDS |= {kind: kind for kind in (*MOMENT_KINDS, "duration")} | {"yearmonth": "date"}
@@ -62,6 +64,7 @@ def read_field(field: Mapping[str, Any], missing: tuple[str, ...]) -> Field:
         raise InputError(f'"{misplaced[0]}" belongs inside "constraints". Move it there.')
     constraints = only_keys(field, "constraints", _CONSTRAINTS)
     extras = only_keys(field, OURS, _EXTRAS)
+    constraints = constraints | {key: extras[key] for key in ENDS if key in extras}
     listed = "categories" in field or "enum" in constraints
     type_ = typed(field, "type", str, "string" if listed else "any")
     if type_ != "any" and type_ not in _KINDS:
@@ -132,7 +135,7 @@ def missing_values(holder: Mapping[str, Any], default: tuple[str, ...]) -> tuple
 
 def _values(holder: Mapping[str, Any], key: str) -> list[str | int | float]:
     """Read a list of values, each of which may be an object with a `value` and a `label`."""
-    values = [
+    values: list[Any] = [
         each.get("value") if type(each) is dict else each for each in typed(holder, key, list, [])
     ]
     if not all(isinstance(value, str | int | float) for value in values):
@@ -167,12 +170,13 @@ def _spelling(field: Mapping[str, Any], domain: Domain, spelling: Spelling) -> S
     form = "%Y-%m" if field["type"] == "yearmonth" else typed(field, "format", str, "default")
     if form == "any":
         order = field.get(OURS, {}).get("dateOrder")
-        if order not in (None, "iso", *ORDERS):
+        if order not in (None, ISO, SERIAL, *ORDERS):
             raise unknown("date order", order, ORDERS)
         return replace(spelling, date_order=order)
     if form == "default":
-        return replace(spelling, date_order="iso")
-    pattern = parse_pattern(form)
+        return replace(spelling, date_order=ISO)
+    if (pattern := parse_pattern(form)) == SERIAL:
+        return replace(spelling, date_order=SERIAL)
     if {pattern_kind(pattern), domain.kind} == {"date", "time"}:
         raise InputError(f'The format "{form}" does not write a {domain.kind}.')
     return replace(spelling, format=pattern)
@@ -207,10 +211,10 @@ def _key(whole: Reading, what: str, given: object) -> int:
 
 
 def _range(whole: Reading, constraints: Mapping[str, Any]) -> Domain:
-    ends = [constraints.get(key) for key in ("minimum", "maximum")]
+    ends: list[Any] = [constraints.get(key) for key in ENDS]
     if whole.domain.spec == "int" and all(type(end) is int for end in ends):
         # A range may reach past the 64 bits of the type.
-        whole = replace(whole, domain=parse_domain("int:{}..{}".format(*sorted(map(int, ends)))))
+        whole = replace(whole, domain=parse_domain("int:{}..{}".format(*sorted(ends))))
     keys = {key: _key(whole, key, constraints[key]) for key in RANGE_KEYS if key in constraints}
     size = whole.domain.size
     low = max(keys.get("minimum", 0), keys.get("exclusiveMinimum", -1) + 1)

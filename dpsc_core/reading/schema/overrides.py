@@ -12,6 +12,7 @@ from dpsc_core.data.domain import Domain
 from dpsc_core.data.formats import DECIMAL_COMMA
 from dpsc_core.data.specs import parse_domain
 from dpsc_core.errors import InputError, unknown
+from dpsc_core.reading.cells.moments import SERIAL
 from dpsc_core.reading.cells.patterns import pattern_kind, reordered
 from dpsc_core.reading.cells.plain import tidy
 from dpsc_core.reading.cells.reading import MOMENT_KINDS, NUMBER_KINDS
@@ -49,11 +50,16 @@ def merge_field(
         overruled = form == DECIMAL_COMMA and flags.decimal == "."
         dropped = name in patterns and domain is not None and domain.kind in MOMENT_KINDS
         form = None if overruled or dropped else reordered(form, flags.date_order)
+    order = flags.date_order or spelling.date_order
+    if pattern == SERIAL or (spelling.date_order == SERIAL and name not in patterns):
+        pattern, order = None, SERIAL
+    elif order == SERIAL:
+        order = None
     return domain, replace(
         spelling,
         format=pattern or form,
         decimal=flags.decimal or spelling.decimal,
-        date_order=flags.date_order or spelling.date_order,
+        date_order=order,
         century=flags.century or spelling.century,
     )
 

@@ -12,6 +12,7 @@ from dpsc_core.data.domain import Located
 from dpsc_core.data.flags import flag
 from dpsc_core.data.keys import Counts, key_array
 from dpsc_core.data.values import MISSING_MARKS
+from dpsc_core.reading.cells.moments import ISO
 from dpsc_core.reading.cells.numerals import INFINITE, read_bound, read_numeral
 from dpsc_core.reading.cells.plain import excerpt
 from dpsc_core.reading.cells.reading import MOMENT_KINDS, NUMBER_KINDS, Reading
@@ -88,7 +89,7 @@ def _unread(name: str, reading: Reading, cells: list[str | None]) -> list[str]:
             and not numeral.under(reading.decimal)
         ):
             cause, remedy = "has another decimal mark", "set the decimal option (--decimal)"
-        elif kind in MOMENT_KINDS and (spelling.format or reading.date_order == "iso"):
+        elif kind in MOMENT_KINDS and (spelling.format or reading.date_order == ISO):
             cause = f"is not a {kind} written {spelling.format or 'as in ISO 8601'}"
             remedy = "declare another format (--date-format)"
         return [

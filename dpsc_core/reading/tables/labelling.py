@@ -65,6 +65,11 @@ def read_label(
         )
     if positive is None and not _is_coded(domain):
         unread = int(totals[np.array([bool(text) for text in texts]) & (marks == MISSING)].sum())
+    fields = list(request.schema.fields)
+    following = fields[fields.index(name) + 1 :] if name in fields else []
+    label = replace(
+        label, before=next((each for each in following if each in request.columns), None)
+    )
     return Labelling(marks[places], label, notices, unread)
 
 

@@ -114,7 +114,7 @@ def make_request(
     flags = Spelling(
         century=check_century(century), **Options(decimal=decimal, date_order=date_order).given()
     )
-    declared, spellings = {}, {}
+    declared, spellings = dict[str, Domain](), {}
     for name in names:
         domain, spellings[name] = merge_field(name, fields.get(name), own, patterns, flags)
         declared |= {} if domain is None else {name: domain}
