@@ -45,6 +45,10 @@ class Opener(QObject):
         if path := paths.ask_to_open(self._window, "Open a table or a workspace"):
             self.open_path(path)
 
+    def browse_folder(self) -> None:
+        if path := paths.ask_for_folder(self._window, "Open a folder of Parquet parts"):
+            self.open_path(path)
+
     def open_path(self, path: Path, *, ask: bool = True) -> None:
         """Open a workspace or a table. Without `ask`, a table is read by the reader's guesses."""
         path = path.absolute()
@@ -59,10 +63,11 @@ class Opener(QObject):
 
         self._before_replacing(proceed)
 
-    def edit_options(self) -> None:
+    def edit_options(self, name: str | None = None) -> None:
+        """Open the import dialog again, at the column `name`."""
         source = self._session.opened.source
         if isinstance(source, FileSource):
-            self._before_replacing(partial(self._import, source))
+            self._before_replacing(partial(self._import, source, name))
 
     def generate(self) -> None:
         self._before_replacing(lambda: GenerateDialog(self._window, self._session).open())
@@ -151,9 +156,9 @@ class Opener(QObject):
         if not self._drawing_unsaved or self._discards(_UNSAVED, proceed):
             proceed()
 
-    def _import(self, source: FileSource) -> None:
+    def _import(self, source: FileSource, name: str | None = None) -> None:
         self._session.loading.abandon()
-        dialog = ImportDialog(self._window, self._session, source)
+        dialog = ImportDialog(self._window, self._session, source, name)
         dialog.accepted.connect(partial(preferences.add_recent, source.path))
         dialog.open()
 

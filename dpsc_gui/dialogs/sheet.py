@@ -26,10 +26,10 @@ class Sheet(QDialog):
         self.buttons.accepted.connect(self.submit)
         self.buttons.rejected.connect(self.reject)
 
-    def lay_out(self, *parts: Part) -> None:
+    def lay_out(self, *parts: Part, beside: QWidget | None = None) -> None:
         activity = Activity(self.lane)
         activity.cancel.hide()
-        layout = column(*parts, self.problem, row(activity, self.buttons))
+        layout = column(*parts, self.problem, row(*filter(None, [beside]), activity, self.buttons))
         layout.setContentsMargins(12, 12, 12, 12)
         layout.setSpacing(8)
         self.setLayout(layout)

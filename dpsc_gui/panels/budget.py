@@ -15,6 +15,7 @@ from dpsc_gui.state.account import Line, history, total
 from dpsc_gui.state.session import Session
 from dpsc_gui.state.wording import amount
 
+_MIXED = "The runs protect different units, so this sum may overstate the protection."
 _HEADER = ("Time", "Run", "ε", "δ", "Result")
 
 
@@ -79,7 +80,8 @@ class BudgetPanel(QWidget):
             name = account.chosen.path.name if account.chosen else "This file's own ledger"
             weak = account.charges and not account.guarantee.startswith("Differentially")
             caveat = f" {account.guarantee.split(' (')[0].split(':')[0]}." if weak else ""
-            self.status.say(f"{name[:40]}{'' if account.limit else ', with no limit'}.{caveat}")
+            said = f"{name[:40]}{'' if account.limit else ', with no limit'}.{caveat}"
+            self.status.say(said if account.adds_up else _MIXED)
             self.status.setToolTip(tip(f"{account.guarantee} Kept in {account.ledger.path}"))
         self._show_gauges()
         self._show_selection()

@@ -1,22 +1,30 @@
 """The left panel: what is open, and which of its columns are in use."""
 
 from PySide6.QtCore import Signal
+from PySide6.QtGui import QCursor
 from PySide6.QtWidgets import QHeaderView, QMenu, QPushButton, QWidget
 
+import dpsc_core as dpsc
 from dpsc_gui.panels.activity import Activity
 from dpsc_gui.panels.brushes import Brushes
 from dpsc_gui.panels.columns import ColumnList, Entry, LabelChooser
 from dpsc_gui.panels.controls import Note, button, column, row, scrolled
+from dpsc_gui.panels.hints import HintCard, flag_of, hints_for
+from dpsc_gui.state.declarations import in_words
 from dpsc_gui.state.session import Session
 from dpsc_gui.state.sources import FileSource, GeneratedSource, ReleaseSource, with_columns
 from dpsc_gui.state.wording import counted, reworded
+
+_TICK_BOX = 24
+"""Pixels at the left of a column's line."""
 
 
 class DataPanel(QWidget):
     open_asked = Signal()
     generate_asked = Signal()
     draw_asked = Signal(int)
-    options_asked = Signal()
+    options_asked = Signal(object)
+    """With the name of the column to describe, or None."""
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -36,20 +44,18 @@ class DataPanel(QWidget):
         self.columns.setMinimumHeight(120)
         self.columns.header().setStretchLastSection(False)
         self.columns.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        self.columns.setColumnWidth(1, 64)
-        self.options = button("Import options…", self.options_asked.emit)
-        self.activity = Activity(session.loading)
-        body = column(
-            self.title,
-            self.status,
-            self.facts,
-            self.brushes,
-            self.columns.bar,
-            self.columns,
-            self.labels,
+        self.columns.setColumnWidth(1, 100)
+        self.options = button(
+            "Describe columns…",
+            lambda: self.options_asked.emit(self.columns.current),
+            "Declare ranges, categories and missing codes, or change how the file is read.",
         )
+        self.hints = HintCard(wide=False)
+        self.activity = Activity(session.loading)
+        listed = (self.columns.bar, self.columns, self.hints)
+        body = column(self.title, self.status, self.facts, self.brushes, *listed)
         body.setStretchFactor(self.columns, 1000)
-        body.addLayout(column(self.options, self.notices))
+        body.addLayout(column(self.options, self.labels, self.notices))
         body.addStretch(1)
         buttons = row(self.open, self.generate, self.draw)
         self.setLayout(column(Note("DATA", "heading"), buttons, self.activity, scrolled(body)))
@@ -57,6 +63,10 @@ class DataPanel(QWidget):
             part.hide()
         self.columns.picked.connect(self._picked)
         self.columns.pointed.connect(session.column_wanted)
+        self.columns.pointed.connect(self.hints.point_at)
+        self.columns.itemDoubleClicked.connect(self._describe)
+        self.hints.turned.connect(self.columns.point_at)
+        self.hints.taken.connect(self._follow)
         self.labels.picked.connect(self._picked)
         session.replaced.connect(self.labels.label.clear)
         session.data_changed.connect(self._refresh)
@@ -81,14 +91,28 @@ class DataPanel(QWidget):
         if data and kinds:
             kinds |= dict(zip(data.names, map(str, data.domains), strict=True))
         aside = source.set_aside if isinstance(source, FileSource) else {}
-        entries = [Entry((n, aside.get(n, kind)), free=n not in aside) for n, kind in kinds.items()]
+        seen = session.curator_view or not session.sensitive
+        hints = hints_for(inspection, data.names) if data and seen else []
+        flags = {hint.column: hint for hint in reversed(hints)}
+        entries = [
+            _entry(name, spec, aside.get(name), flags.get(name)) for name, spec in kinds.items()
+        ]
+        self.hints.show_hints(hints)
         self.columns.show_columns(entries, data.names if data else ())
         self.columns.bar.setVisible(bool(kinds))
         self.columns.setVisible(bool(kinds))
         self.labels.setVisible(inspection is not None)
         self.options.setVisible(isinstance(source, FileSource))
-        seen = data and (session.curator_view or not data.sensitive)
         self.notices.say(reworded("\n".join(data.notices)) if data and seen else "")
+
+    def _describe(self) -> None:
+        on_box = self.columns.viewport().mapFromGlobal(QCursor.pos()).x() < _TICK_BOX
+        if self.options.isVisible() and not on_box:
+            self.options.click()
+
+    def _follow(self, hint: dpsc.Hint) -> None:
+        if isinstance(source := self._session.opened.source, FileSource):
+            self._session.revise(source.choosing(self.columns.chosen).following(hint))
 
     def _picked(self) -> None:
         old, names = self._session.opened.source, self.columns.chosen
@@ -104,6 +128,14 @@ class DataPanel(QWidget):
             source = source.with_options(columns=names, label=label, positive=positive)
         if source != old or self._session.loading.busy:
             self._session.revise(source)
+
+
+def _entry(name: str, spec: str, role: str | None, hint: dpsc.Hint | None) -> Entry:
+    if role:
+        return Entry((name, role), free=False)
+    if hint:
+        return Entry((name, flag_of(hint)), reworded(hint.text))
+    return Entry((name, in_words(spec)))
 
 
 def _recipe(source: GeneratedSource) -> str:

@@ -34,5 +34,6 @@ class ForecastView(QWidget):
         steps = (f"{place}. {step}" for place, step in enumerate(advice, 1))
         self.advice.say("\n".join(["To do better:", *steps]) if advice else "")
         weighty, routine = sorted_notes(preview.warnings if preview else ())
-        self.warnings.say("\n".join(weighty))
+        mixing = session.account.mixing if session.account else ""
+        self.warnings.say("\n".join([mixing, *weighty]).strip())
         self.remarks.say("\n".join(routine))

@@ -41,6 +41,10 @@ class MethodPanel(QWidget):
         self.privacy, self.forecast = PrivacyChooser(session), ForecastView(session)
         self.epsilon, self.slider = self.privacy.epsilon, self.privacy.slider
         self.delta = field(hint="The chance that the bound on ε fails. Pure methods spend none.")
+        self.rare = field(
+            placeholder="left blank", hint="What to write for text too rare to release."
+        )
+        self._common = form(("δ", self.delta), ("Rare text", self.rare))
         self.keep_label = QCheckBox("Release the label too")
         self.required, self.optional = ParameterForm(), ParameterForm()
         self.more = QToolButton(autoRaise=True)
@@ -57,7 +61,7 @@ class MethodPanel(QWidget):
         self._column.addWidget(footer)
 
     def _lay_out(self) -> None:
-        self._extras = controls.holder(column(form(("δ", self.delta)), self.optional))
+        self._extras = controls.holder(column(self._common, self.optional))
         self._extras.hide()
         self.activity.doing.show()
         body = column(
@@ -74,6 +78,7 @@ class MethodPanel(QWidget):
         self.task.activated.connect(self._task_picked)
         self.method.activated.connect(self._method_picked)
         self.delta.textEdited.connect(lambda text: self._change(delta=text))
+        self.rare.textEdited.connect(lambda text: self._change(rare=text))
         self.keep_label.clicked.connect(lambda on: self._change(keep_label=on))
         self.required.edited.connect(self._option_edited)
         self.optional.edited.connect(self._option_edited)
@@ -122,13 +127,16 @@ class MethodPanel(QWidget):
         names = [("default", None), *((m.name, m.name) for m in dpsc.methods(settings.task))]
         controls.fill(self.method, names, settings.method)
         set_text(self.delta, settings.delta)
+        set_text(self.rare, settings.rare)
+        texts = data is not None and any(domain.kind == "text" for domain in data.domains)
+        self._common.setRowVisible(self.rare, texts and settings.task == "sanitize")
         labelled = settings.task == "sanitize" and data is not None and data.labels is not None
         self.keep_label.setVisible(labelled and settings.entry.takes_label)
         self.keep_label.setChecked(settings.keep_label)
         offered = settings.parameters if session.sensitive else (*settings.parameters, _SEED)
-        texts = {**settings.options, _SEED.name: settings.seed}
-        self.required.show_options([p for p in offered if p.default is None], texts)
-        self.optional.show_options([p for p in offered if p.default is not None], texts)
+        typed = {**settings.options, _SEED.name: settings.seed}
+        self.required.show_options([p for p in offered if p.default is None], typed)
+        self.optional.show_options([p for p in offered if p.default is not None], typed)
         self.run_many.setVisible(not session.sensitive and settings.task != "sanitize")
         self._show_preview()
 

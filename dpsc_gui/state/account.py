@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 import dpsc_core as dpsc
 from dpsc_gui.state.records import Record
@@ -21,11 +22,19 @@ class Account:
     charges: tuple[dpsc.Charge, ...] = ()
     guarantee: str = ""
     problem: str = ""
+    unit: Any = None
+    """The open data's `Dataset.unit`: what one run on it would protect."""
+    mixing: str = ""
+    """The warning, if such a run would weaken or void the ledger's total."""
+    adds_up: bool = True
 
     @property
     def chosen(self) -> dpsc.Ledger | None:
         """The ledger to charge, if it is not the file's own."""
         return self.ledger if self.ledger and self.ledger.path != self.own.path else None
+
+    def reread(self) -> "Account":
+        return read_account(self.own, self.unit)
 
     def obstacle(self, cost: dpsc.Budget | None) -> str:
         """Say why a run would be refused. The ledger checks again when it is charged."""
@@ -50,23 +59,25 @@ class Line:
     """False for a result that was charged to another ledger."""
 
 
-def read_account(own: dpsc.Ledger) -> Account:
+def read_account(own: dpsc.Ledger, unit: Any = None) -> Account:
     """Read the ledger that the file is charged to: the one last chosen for it, or its own."""
     try:
         ledger = own.follow()
-        return Account(own, ledger, ledger.limit, ledger.runs, ledger.guarantee)
+        mixing = "" if unit is None else ledger.mixing(unit)
+        facts = (ledger.limit, ledger.runs, ledger.guarantee)
+        return Account(own, ledger, *facts, unit=unit, mixing=mixing, adds_up=ledger.adds_up)
     except dpsc.DpscError as error:
-        return Account(own, None, problem=str(error))
+        return Account(own, None, problem=str(error), unit=unit)
 
 
-def choose_ledger(own: dpsc.Ledger, path: Path | None) -> Account:
+def choose_ledger(account: Account, path: Path | None) -> Account:
     """Charge another ledger from now on, or with None the file's own again.
 
     The choice is kept in the file's own ledger, and not in a workspace, so that however the
     file is opened next, the same spending counts.
     """
-    own.redirect(None if path is None else dpsc.Ledger(path))
-    return read_account(own)
+    account.own.redirect(None if path is None else dpsc.Ledger(path))
+    return account.reread()
 
 
 def history(account: Account | None, records: Sequence[Record]) -> list[Line]:

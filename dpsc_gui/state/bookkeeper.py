@@ -6,8 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 
 import dpsc_core as dpsc
-from dpsc_gui.state import account as accounts
-from dpsc_gui.state.account import Account
+from dpsc_gui.state.account import Account, choose_ledger
 from dpsc_gui.state.jobs import Lane
 
 
@@ -29,18 +28,18 @@ class Bookkeeper(QObject):
 
     def refresh(self) -> None:
         """Read the ledger again: another program may have charged it."""
-        self._update(self._reading, lambda account: accounts.read_account(account.own))
+        self._update(self._reading, Account.reread)
 
     def set_limit(self, limit: dpsc.Budget | None) -> None:
         def change(account: Account) -> Account:
             if account.ledger:
                 account.ledger.set_limit(limit)
-            return accounts.read_account(account.own)
+            return account.reread()
 
         self._update(self.amending, change)
 
     def choose_ledger(self, path: Path | None) -> None:
-        self._update(self.amending, lambda old: accounts.choose_ledger(old.own, path))
+        self._update(self.amending, lambda old: choose_ledger(old, path))
 
     def _update(self, lane: Lane, change: Callable[[Account], Account]) -> None:
         if account := self.account:

@@ -1,6 +1,7 @@
 """Read a source with all that the window shows of it. This runs off the interface thread."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import dpsc_core as dpsc
 from dpsc_gui.state.account import Account, read_account
@@ -42,15 +43,14 @@ def open_source(
     account = None
     if data is not None and data.sensitive:
         progress(1, "Finding the ledger")
-        account = read_account(dpsc.ledger_for(data, follow=False))
+        account = read_account(dpsc.ledger_for(data, follow=False), data.unit)
         if _stamp(source) != before:  # the ledger found would be that of other rows
             raise dpsc.InputError(f"{source.title} changed while it was read. Open it again.")
     return Opened(source, data, None, inspection), account
 
 
-def _stamp(source: FileSource) -> tuple[int, int] | None:
+def _stamp(source: FileSource) -> list[tuple[int, int]] | None:
     try:
-        status = source.path.stat()
+        return [(each.st_size, each.st_mtime_ns) for each in map(Path.stat, source.files())]
     except OSError:
         return None
-    return status.st_size, status.st_mtime_ns

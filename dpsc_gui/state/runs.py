@@ -1,6 +1,7 @@
 """Make a run and its record. These work off the interface thread."""
 
 import threading
+import warnings
 from dataclasses import replace
 from datetime import UTC, datetime
 
@@ -71,6 +72,9 @@ def _run(
         raise dpsc.InputError("Sensitive data needs a ledger to charge. Choose one below.")
     given = settings.arguments(data)
     given |= {"ledger": ledger, "seed": settings.seed_for(data), "curator_view": scores}
+    warnings.filterwarnings("ignore", "Mixed units")  # the window asks before it gets here
+    if settings.task == "sanitize" and settings.rare.strip():
+        given["rare"] = settings.rare.strip()
     outcome = (
         dpsc.sanitize(data, progress=progress, **given)
         if settings.task == "sanitize"

@@ -95,9 +95,10 @@ class Session(QObject):
     def doubts(self) -> list[str]:
         """What the user should hear before this run is paid for."""
         preview = self.preview
-        if preview is None or not self.sensitive or not preview.mostly_noise:
+        if preview is None or self.account is None:
             return []
-        return [preview.expectation, *preview.advice]
+        noise = [preview.expectation, *preview.advice] if preview.mostly_noise else []
+        return [*filter(None, [self.account.mixing]), *noise]
 
     @property
     def can_run(self) -> bool:
@@ -131,9 +132,19 @@ class Session(QObject):
         self.load(lambda progress: open_source(source, None, progress), done)
 
     def revise(self, source: Source) -> None:
-        """Change the columns or the label of the open data, and keep its history."""
-        known = self.opened.inspection
+        """Change the open data's columns, label or declarations, and keep its history."""
+        alike = isinstance(source, FileSource) and source.inspected_alike(self.opened.source)
+        known = self.opened.inspection if alike else None
         self.load(lambda tick: open_source(source, known, tick), lambda got: self._revised(*got))
+
+    def take(self, opened: Opened, account: Account | None) -> None:
+        """Adopt a file that has been read. If it is the open one, the settings stand."""
+        paths = [getattr(each.source, "path", None) for each in (opened, self.opened)]
+        if paths[0] == paths[1] and self.opened.data is not None:
+            self.running.abandon()
+            self._revised(opened, account)
+        else:
+            self.adopt(opened, account)
 
     def retarget(self, target: dpsc.Hypothesis) -> None:
         """Label generated rows by another target. A result on show is made again with them."""

@@ -30,6 +30,8 @@ class Settings:
     options: Mapping[str, str] = field(default_factory=dict)
     keep_label: bool = False
     seed: str = ""
+    rare: str = ""
+    """What to write for text that is too rare to release."""
 
     @property
     def entry(self) -> dpsc.Method:

@@ -1,6 +1,6 @@
 """Where data comes from. A source is a small, frozen recipe that `read` turns into a dataset."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,11 +10,13 @@ import numpy as np
 import dpsc_core as dpsc
 from dpsc_gui.state.jobs import Progress
 
-READING_OPTIONS = ("header", "separator", "encoding", "skip", "decimal", "date_order", "sheet")
-LOAD_OPTIONS = (
-    *("columns", "label", "positive", "domains", "count", "person", "public"),
-    *READING_OPTIONS,
+DECLARED_BY_COLUMN = ("domains", "missing", "at_least", "formats")
+"""The arguments of `dpsc.load` that map a column's name to what is known of it."""
+_INSPECT_OPTIONS = (
+    *("header", "header_rows", "separator", "encoding", "skip", "sheet"),
+    *("decimal", "date_order", "century", "count", "schema", *DECLARED_BY_COLUMN),
 )
+LOAD_OPTIONS = ("columns", "label", "positive", "person", "public", *_INSPECT_OPTIONS)
 DISTRIBUTIONS = ("uniform", "gaussian", "zipf", "boundary")
 CANVAS = 100
 """Drawn values are the whole numbers from 0 to this."""
@@ -46,12 +48,22 @@ class FileSource:
         parts = ("label", "count", "person")
         return {self.options[part]: part for part in parts if self.options.get(part) is not None}
 
+    def files(self) -> list[Path]:
+        """List the file, or all that are in a folder of parts."""
+        if not self.path.is_dir():
+            return [self.path]
+        return sorted(each for each in self.path.rglob("*") if each.is_file())
+
     def inspect(self, progress: Progress | None = None) -> dpsc.Inspection:
         """Summarise every column, for the curator."""
-        given: dict[str, Any] = {
-            name: self.options.get(name) for name in (*READING_OPTIONS, "domains", "count")
-        }
+        given = {name: self.options[name] for name in _INSPECT_OPTIONS if name in self.options}
         return dpsc.inspect(self.path, progress=progress, **given)
+
+    def inspected_alike(self, other: "Source") -> bool:
+        """Tell whether one inspection serves both."""
+        same = isinstance(other, FileSource) and other.path == self.path
+        theirs = getattr(other, "options", {})
+        return same and all(self.options.get(name) == theirs.get(name) for name in _INSPECT_OPTIONS)
 
     def read(self, progress: Progress | None = None) -> Loaded:
         return Loaded(dpsc.load(self.path, progress=progress, **self.options))
@@ -60,6 +72,49 @@ class FileSource:
         """Change some options; None removes one."""
         merged = {**self.options, **changes}
         return FileSource(self.path, {k: v for k, v in merged.items() if v is not None})
+
+    def choosing(self, names: Sequence[str]) -> "FileSource":
+        return self.with_options(columns=[name for name in names if name not in self.set_aside])
+
+    def declaring(self, name: str, entries: Mapping[str, Any]) -> "FileSource":
+        """Set one column's entries. An empty one is kept only to overrule a schema."""
+        changes = {}
+        for option, entry in entries.items():
+            declared = {**self.options.get(option, {}), name: entry}
+            if not entry and "schema" not in self.options:
+                del declared[name]
+            changes[option] = declared or None
+        return self.with_options(**changes)
+
+    def following(self, hint: dpsc.Hint) -> "FileSource":
+        """Add what a hint suggests to the options."""
+        source = self
+        for option, value in hint.options.items():
+            if option == "drop":
+                kept = [name for name in source.options["columns"] if name not in value]
+                source = source.choosing(kept) if kept else source
+            elif option in DECLARED_BY_COLUMN:
+                source = source.with_options(
+                    **{option: {**source.options.get(option, {}), **value}}
+                )
+            else:
+                source = source.with_options(**{option: value})
+        return source.choosing(source.options["columns"])
+
+    def restricted_to(self, names: Collection[str]) -> "FileSource":
+        """Forget what is said of any other column."""
+        changes: dict[str, Any] = {
+            part: None for name, part in self.set_aside.items() if name not in names
+        }
+        if "label" in changes:
+            changes["positive"] = None
+        for option in DECLARED_BY_COLUMN:
+            said = self.options.get(option, {})
+            kept = {name: entry for name, entry in said.items() if name in names}
+            if option == "at_least":
+                kept = {later: each for later, each in kept.items() if each in (None, *names)}
+            changes[option] = kept or None
+        return self.with_options(**changes)
 
 
 class Dot(NamedTuple):

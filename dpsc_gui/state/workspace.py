@@ -19,6 +19,7 @@ from dpsc_gui.state.records import Record
 from dpsc_gui.state.settings import Settings
 from dpsc_gui.state.sources import (
     CANVAS,
+    DECLARED_BY_COLUMN,
     LOAD_OPTIONS,
     Dot,
     DrawnSource,
@@ -29,7 +30,7 @@ from dpsc_gui.state.sources import (
     is_sensitive,
 )
 
-FORMAT, VERSION, SUFFIX = "dpsc-workspace", 1, ".dpsc"
+FORMAT, VERSION, SUFFIX = "dpsc-workspace", 2, ".dpsc"
 
 _Kind = TypeVar("_Kind")
 
@@ -124,7 +125,7 @@ def _source_form(source: Source, folder: Path) -> dict[str, Any]:
             except ValueError:  # on another drive
                 beside = path.name
             where = {"path": str(path.absolute()), "relative": beside}
-            content = {} if is_sensitive(source) else {"sha256": _digest(path)}
+            content = {} if is_sensitive(source) else {"sha256": _digest(source)}
             return {"kind": "file", **where, "options": dict(options), **content}
         case DrawnSource(dimensions, dots):
             return {"kind": "drawn", "dimensions": dimensions, "dots": dots}
@@ -139,7 +140,7 @@ def _source(saved: Mapping[str, Any], folder: Path) -> Source:
             moved = not Path(path).exists() and (folder / beside).exists()
             file = FileSource(folder / beside if moved else Path(path), _options(given))
             # "Public" was said of one content, and not of whatever now has its name.
-            if is_sensitive(file) or saved["sha256"] == (_digest(file.path) or "unreadable"):
+            if is_sensitive(file) or saved["sha256"] == (_digest(file) or "unreadable"):
                 return file
             return file.with_options(public=None)
         case {"kind": "drawn", "dimensions": 1 | 2 as dimensions, "dots": list(dots)}:
@@ -154,19 +155,25 @@ def _source(saved: Mapping[str, Any], folder: Path) -> Source:
     raise ValueError("an unknown source")
 
 
-def _digest(path: Path) -> str | None:
+def _digest(source: FileSource) -> str | None:
+    """Hash a file, or a folder's parts with their names, which may hold a column's values."""
     try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
+        parts = {}
+        for path in source.files():
+            with path.open("rb") as file:
+                name = path.relative_to(source.path).as_posix()
+                parts[name] = hashlib.file_digest(file, "sha256").hexdigest()
     except OSError:
         return None
+    return parts.get(".") or hashlib.sha256(json.dumps(parts).encode()).hexdigest()
 
 
 def _options(given: dict[str, Any]) -> dict[str, Any]:
     if not set(given) <= set(LOAD_OPTIONS) or type(given.get("public", False)) is not bool:
         raise ValueError("an unknown option")
     _typed(given.get("columns", []), list)
-    _typed(given.get("domains", {}), dict)
+    for name in ("schema", *DECLARED_BY_COLUMN):  # a schema is held whole, and never by its path
+        _typed(given.get(name, {}), dict)
     return given
 
 
@@ -180,12 +187,15 @@ def _settings(saved: Mapping[str, Any]) -> Settings:
         _typed(saved["delta"], str),
         {name: _typed(text, str) for name, text in saved["options"].items()},
         _typed(saved["keep_label"], bool),
+        rare=_typed(saved.get("rare", ""), str),
     )
 
 
 def _plan(saved: Mapping[str, Any]) -> Plan:
     texts: dict[str, Any] = {
-        each.name: _typed(saved[each.name], str) for each in fields(Plan) if each.name != "methods"
+        each.name: _typed(saved.get(each.name, each.default), str)
+        for each in fields(Plan)
+        if each.name != "methods"
     }
     dpsc.methods(texts["task"])
     return replace(Plan(**texts), methods=tuple(_typed(name, str) for name in saved["methods"]))

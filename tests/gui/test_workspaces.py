@@ -94,7 +94,9 @@ def test_a_public_file_that_has_changed_reopens_as_sensitive(user, people):
 
 def test_a_later_version_is_refused_and_the_open_data_stays(user):
     later = user.folder / "later.dpsc"
-    later.write_text(json.dumps(json.loads(FROZEN.read_text()) | {"version": 2}))
+    later.write_text(
+        json.dumps(json.loads(FROZEN.read_text()) | {"version": workspace.VERSION + 1})
+    )
     user.example("threshold")
     user.browse(later)
     assert "later version" in user.window.banner.note.text() and user.session.shown
