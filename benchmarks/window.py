@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
@@ -24,6 +25,7 @@ from dpsc_gui.state.sources import FileSource, GeneratedSource
 from dpsc_gui.window import MainWindow
 
 ROWS, UPDATES, STARTS, FRAMES = 1_000_000, 1500, 7, 120
+WIDE_ROWS, WIDE_COLUMNS = 20_000, 100
 
 _LEAVE_ON_PAINT = """
 import os, PySide6, pyqtgraph as pg
@@ -53,7 +55,9 @@ def run() -> str:
         try:
             lines.append(_memory(window))  # first, before a large heap could hide a leak
             lines += _stalls(window, Path(folder) / "large.csv")
-            lines += [*_panning(window), *_experiment(window)]
+            lines += _panning(window)
+            lines += _wide_stalls(window, Path(folder) / "wide.csv")
+            lines += _experiment(window)
         finally:
             window.shut_down()
     return markdown(("Measure", "Result", "Aim"), lines)
@@ -120,10 +124,34 @@ def _stalls(window: MainWindow, path: Path) -> list[Line]:
             session.configure(Settings(task))
             settle(window)
             stalls[f"{task} {named}"] = _longest_stall(window, session.run)
-    worst = max(stalls, key=stalls.__getitem__)
-    middle = statistics.median(stalls.values())
-    what = f"Longest stall in {len(stalls)} loads and runs on 10^6 rows"
-    return [(what, f"{stalls[worst]:.0f} ms ({worst}); median {middle:.0f} ms", "≤ 100 ms")]
+    return [_worst(f"Longest stall in {len(stalls)} loads and runs on 10^6 rows", stalls)]
+
+
+def _wide_stalls(window: MainWindow, path: Path) -> list[Line]:
+    """Take a wide table from Open to its release, and look at it in every tab."""
+    draw = np.random.default_rng(0)
+    table = draw.integers(0, 4, (WIDE_ROWS, WIDE_COLUMNS)).cumsum(axis=1) % 12
+    names = ",".join(f"q{at}" for at in range(WIDE_COLUMNS))
+    np.savetxt(path, table, "%d", ",", header=names, comments="")
+    stalls = {"import dialog": _longest_stall(window, lambda: window.opener.open_path(path))}
+    (dialog,) = (each for each in window.findChildren(ImportDialog) if each.isVisible())
+    columns = window.data.columns
+    actions = {
+        "describe a column": lambda: dialog.columns.point_at("q50"),
+        "import": dialog.confirm.click,
+        "one column": lambda: (columns.point_at("q50"), columns.only.click()),
+        "all columns": columns.all.click,
+        "another ε": window.method.privacy.presets["3"].click,
+        "run": window.session.run,
+        **{title: partial(window.show_tab, title) for title in ("Table", "Steps", "Result")},
+    }
+    stalls |= {name: _longest_stall(window, action) for name, action in actions.items()}
+    return [_worst(f"Longest stall in {len(stalls)} actions on {WIDE_COLUMNS} columns", stalls)]
+
+
+def _worst(what: str, stalls: dict[str, float]) -> Line:
+    worst, middle = max(stalls, key=stalls.__getitem__), statistics.median(stalls.values())
+    return what, f"{stalls[worst]:.0f} ms ({worst}); median {middle:.0f} ms", "≤ 100 ms"
 
 
 def _panning(window: MainWindow) -> list[Line]:

@@ -89,8 +89,8 @@ def test_the_import_dialog_passes_on_every_choice(user, tmp_path):
     user.pick(dialog.reading.boxes["header"], False)
     assert dialog.columns.chosen == ["column1", "column2", "column3", "column4"]
     user.pick(dialog.reading.boxes["header"], True)
-    dialog.columns.items[0].setText(1, "int:0..9")
-    user.wait()
+    user.type(dialog.form.low, "0")
+    user.type(dialog.form.high, "9")
     user.pick(dialog.count, "n")
     user.pick(dialog.labels.label, "kind")
     user.click(dialog.confirm)
@@ -114,16 +114,10 @@ def test_a_person_column_keeps_one_row_each(user, tmp_path):
     assert user.session.opened.data.rows == 7
 
 
-def test_a_bad_file_or_domain_is_explained_in_the_dialog(user, people, tmp_path):
+def test_a_bad_file_is_explained_in_the_dialog(user, tmp_path):
     (tmp_path / "empty.csv").write_bytes(b"")
     user.browse(tmp_path / "empty.csv")
     assert "empty" in user.dialog.problem.text() and not user.dialog.confirm.isEnabled()
-    user.dialog.reject()
-    user.browse(people)
-    user.dialog.columns.items[0].setText(1, "int:9..1")
-    user.wait()
-    user.click(user.dialog.confirm)
-    assert "backwards" in user.dialog.problem.text() and user.session.opened.data is None
 
 
 def test_a_dropped_file_opens_the_import_dialog(user, people):
