@@ -104,9 +104,9 @@ class Opener(QObject):
         if path is None:
             return
         inputs, source, records = set(session.inputs), session.opened.source, list(session.records)
-        saved = workspace.Workspace(
-            source, session.settings, self._experiments.plan, records, session.shown
-        )
+        plan, curves = self._experiments.plan, self._experiments.curves
+        curves = curves if curves and curves.points else None
+        saved = workspace.Workspace(source, session.settings, plan, records, session.shown, curves)
 
         def work(_: Progress) -> None:
             check_target(path, inputs)
@@ -182,6 +182,7 @@ class Opener(QObject):
             session.configure(saved.settings)
             session.restore(saved.records, saved.shown)
             self._experiments.configure(saved.plan)
+            self._experiments.restore(saved.curves)
             self._saved = saved.source, path
             preferences.add_recent(path)
             if problem:

@@ -42,6 +42,7 @@ class Workspace:
     plan: Plan
     records: list[Record]
     shown: Record | None
+    curves: dpsc.Curves | None = None
 
 
 def is_workspace(path: Path) -> bool:
@@ -80,6 +81,7 @@ def save(workspace: Workspace, path: Path) -> None:
         "sources": [_source_form(source, path.absolute().parent) for source in sources],
         "settings": _settings_form(workspace.settings),
         "experiment": asdict(workspace.plan),
+        "curves": workspace.curves.to_dict() if workspace.curves else None,
         "results": results,
         "shown": workspace.records.index(shown) if shown and shown in workspace.records else None,
     }
@@ -100,9 +102,9 @@ def read(path: Path) -> Workspace:
         sources = [_source(each, path.absolute().parent) for each in saved["sources"]]
         records = [_record(each, sources) for each in saved["results"]]
         shown = None if saved["shown"] is None else records[saved["shown"]]
-        return Workspace(
-            sources[0], _settings(saved["settings"]), _plan(saved["experiment"]), records, shown
-        )
+        curves = None if saved.get("curves") is None else dpsc.Curves.from_dict(saved["curves"])
+        settings, plan = _settings(saved["settings"]), _plan(saved["experiment"])
+        return Workspace(sources[0], settings, plan, records, shown, curves)
     except dpsc.InputError:
         raise
     except OSError as error:

@@ -8,6 +8,7 @@ import pytest
 
 import dpsc_core as dpsc
 from dpsc_gui.state import workspace
+from dpsc_gui.state.experiments import Plan
 
 FROZEN = Path(__file__).parent / "version1.dpsc"
 
@@ -90,6 +91,33 @@ def test_a_public_file_that_has_changed_reopens_as_sensitive(user, people):
     people.write_text("age\n44\n45\n")
     user.browse(saved)
     assert user.session.sensitive and user.session.opened.data.sensitive
+
+
+def test_an_experiments_curves_come_back(user):
+    experiments = user.window.experiments
+    experiments.configure(Plan(measure="error", vary="rows", values="50, 100", trials="2"))
+    experiments.start()
+    user.wait()
+    curves, saved = experiments.curves.csv_text(), user.save()
+    experiments.curves = None
+    user.browse(saved)
+    assert experiments.curves.csv_text() == curves and experiments.plan.trials == "2"
+
+
+def test_a_public_folder_that_has_changed_reopens_as_sensitive(user):
+    pyarrow, parquet = map(pytest.importorskip, ("pyarrow", "pyarrow.parquet"))
+    part = user.folder / "parts" / "year=2020" / "a.parquet"
+    part.parent.mkdir(parents=True)
+    parquet.write_table(pyarrow.table({"age": [30, 40]}), part)
+    user.browse(part.parents[1])
+    user.dialog.public.setChecked(True)
+    user.click(user.dialog.confirm)
+    saved = user.save()
+    user.browse(saved)
+    assert user.session.opened.data.names == ("age", "year") and not user.session.sensitive
+    part.parent.rename(part.parent.with_name("year=2021"))
+    user.browse(saved)
+    assert user.session.sensitive and user.session.account.ledger
 
 
 def test_a_later_version_is_refused_and_the_open_data_stays(user):
