@@ -25,7 +25,7 @@ from dpsc_gui.panels.controls import (
     tip,
 )
 from dpsc_gui.panels.grid import Grid
-from dpsc_gui.panels.hints import HintCard, flag_of, hints_for
+from dpsc_gui.panels.hints import HintCard, flag_of, hints_for, text_of
 from dpsc_gui.state import exports
 from dpsc_gui.state.account import Account
 from dpsc_gui.state.declarations import in_words
@@ -257,7 +257,7 @@ class ImportDialog(Sheet):
             if each.problem:
                 flag = held = reworded(each.problem)
             elif hint := flags.get(each.name):
-                flag, held = reworded(hint.text), f"{flag_of(hint)}: {held}"
+                flag, held = text_of(hint), f"{flag_of(hint)}: {held}"
             role = aside.get(each.name)
             texts = (each.name, f"the {role}" if role else kind, f"{each.missing:,}", held)
             entries.append(Entry(texts, flag, free=role is None))

@@ -9,7 +9,7 @@ from dpsc_gui.panels.activity import Activity
 from dpsc_gui.panels.brushes import Brushes
 from dpsc_gui.panels.columns import ColumnList, Entry, LabelChooser
 from dpsc_gui.panels.controls import Note, button, column, row, scrolled
-from dpsc_gui.panels.hints import HintCard, flag_of, hints_for
+from dpsc_gui.panels.hints import HintCard, flag_of, hints_for, text_of
 from dpsc_gui.state.declarations import in_words
 from dpsc_gui.state.session import Session
 from dpsc_gui.state.sources import FileSource, GeneratedSource, ReleaseSource, with_columns
@@ -134,7 +134,7 @@ def _entry(name: str, spec: str, role: str | None, hint: dpsc.Hint | None) -> En
     if role:
         return Entry((name, role), free=False)
     if hint:
-        return Entry((name, flag_of(hint)), reworded(hint.text))
+        return Entry((name, flag_of(hint)), text_of(hint))
     return Entry((name, in_words(spec)))
 
 

@@ -7,15 +7,22 @@ from PySide6.QtWidgets import QWidget
 
 import dpsc_core as dpsc
 from dpsc_gui.panels.controls import Note, button, column, row
-from dpsc_gui.state.wording import reworded
 
-_FLAGS = {"id": "likely id", "code": "likely code", "sentinel": "odd value", "date": "likely date"}
+_FLAGS = {
+    "id": "likely id",
+    "person": "likely id",
+    "sentinel": "odd value",
+    "century": "future dates",
+    "order": "in order",
+}
 _REMEDIES = {
     "drop": "Leave it out",
     "person": "One row each",
     "missing": "Call it missing",
     "at_least": "Keep the order",
     "formats": "Read as dates",
+    "century": "Move them back",
+    "domains": "Declare it",
 }
 
 
@@ -27,7 +34,11 @@ def hints_for(inspection: dpsc.Inspection | None, names: Collection[str]) -> lis
 
 def flag_of(hint: dpsc.Hint) -> str:
     """Say in a word or two what a hint is about."""
-    return _FLAGS.get(hint.kind, f"{hint.kind}?")
+    return _FLAGS.get(hint.kind, f"likely {hint.kind}")
+
+
+def text_of(hint: dpsc.Hint) -> str:
+    return f'"{hint.column}": {hint.text}'
 
 
 def _earlier(hint: dpsc.Hint) -> Collection[str]:
@@ -46,7 +57,7 @@ class HintCard(QWidget):
         super().__init__()
         self._hints: Sequence[dpsc.Hint] = ()
         self._at = 0
-        self.note = Note(role="caution", most=260 if wide else 170)
+        self.note = Note(role="caution", most=300 if wide else 220)
         self.take = button("", lambda: self.taken.emit(self._hints[self._at]))
         self.next = button("", self._turn, "Show the next suggestion.")
         if wide:
@@ -75,7 +86,7 @@ class HintCard(QWidget):
         self.setVisible(bool(self._hints))
         if self._hints:
             hint = self._hints[at]
-            self.note.say(reworded(hint.text))
+            self.note.say(text_of(hint))
             remedies = (text for option, text in _REMEDIES.items() if option in hint.options)
             self.take.setText(next(remedies, "Apply"))
             self.take.setVisible(bool(hint.options))

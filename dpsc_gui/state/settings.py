@@ -121,4 +121,14 @@ def _public_rows(path: str, data: dpsc.Dataset) -> dpsc.Dataset:
             "That is the sensitive file itself. Unlabelled rows get no protection, so choose a "
             "file that is really public."
         )
-    return dpsc.load(Path(path), data.names, domains=domains, public=True)
+    theirs = data.source.options if data.source else {}
+    alike: dict[str, Any] = {
+        option: {name: each for name, each in theirs[option].items() if name in ("", *data.names)}
+        for option in ("missing", "formats")
+        if option in theirs
+    }
+    if "schema" in theirs:
+        alike["schema"] = {**theirs["schema"], "fieldsMatch": "partial"}
+    return dpsc.load(
+        Path(path), data.names, domains=domains, century=theirs.get("century"), public=True, **alike
+    )

@@ -66,7 +66,12 @@ class FileSource:
         return same and all(self.options.get(name) == theirs.get(name) for name in _INSPECT_OPTIONS)
 
     def read(self, progress: Progress | None = None) -> Loaded:
-        return Loaded(dpsc.load(self.path, progress=progress, **self.options))
+        """An order rule rests while either of its columns is left out."""
+        given = dict(self.options)
+        if "at_least" in given and "columns" in given:
+            chosen, rules = {None, *given["columns"]}, given["at_least"].items()
+            given["at_least"] = {rule[0]: rule[1] for rule in rules if set(rule) <= chosen}
+        return Loaded(dpsc.load(self.path, progress=progress, **given))
 
     def with_options(self, **changes: object) -> "FileSource":
         """Change some options; None removes one."""

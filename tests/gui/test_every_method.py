@@ -58,6 +58,8 @@ def test_each_method_runs_and_has_its_pictures(user, method, width):
     assert outcome.spent.epsilon == 8
     assert "rue error" in user.window.result.detail.text()
     if width > 2:
+        if method.task == "sanitize":
+            user.click(user.window.result.bar.views["Plot"])
         user.click(user.window.result.pairs)
         assert len(user.window.result.view.figure.charts) == 3
     look_everywhere(user)
