@@ -33,7 +33,7 @@ class User:
         self.session.said.connect(
             lambda tone, text: tone == "problem" and self.problems.append(text)
         )
-        for name in ("ask_to_open", "ask_to_save", "ask_for_ledger"):
+        for name in ("ask_to_open", "ask_to_save", "ask_for_ledger", "ask_for_schema"):
             monkeypatch.setattr(paths, name, lambda *_: self.path)
         monkeypatch.setattr(questions, "ask_about_unsaved", self._asked)
         monkeypatch.setattr(questions, "ask_before_spending", self._doubted)
