@@ -175,6 +175,7 @@ def test_names_and_row_count(text, names, count, read):
         ("Staff\n" + CLEAN, "--skip"),
         ("x,y\ncm,kg\n1,2\n3,4\n", "units"),
         (CLEAN + "Total,161,6.85\n", "sums the other rows"),
+        (CLEAN + "Source: payroll,,\n", "a note"),
         ("x\n1\n\n2\n", "3 lines gave 2 rows"),
         ("Staff report\nage\n1\n2\n", "read as a row"),
     ],

@@ -16,6 +16,7 @@ HEADERS = {
     "qualtrics": (f'{NAMES}Where,"Your age,\nin years",Mass,Pulse,Dose\n{IDS}', PLAIN),
     "questions": (f"{NAMES}Site,How old are you?,Body mass,Pulse at rest,How much?\n", PLAIN),
     "units": (f"{NAMES},years,kg,bpm,mg/dl\n", PLAIN),
+    "units set off": (f"{NAMES}\ntext,years,kg,bpm,mg/dl\n", PLAIN),
     "one unit": (f"{NAMES},,(kg),,\n", PLAIN),
     "labels and types": (f"{NAMES}Site,Age,Mass,Pulse,Dose\ntext,int,float,int,float\n", PLAIN),
     "surveymonkey": (f"{NAMES},,,Response,\n", PLAIN),

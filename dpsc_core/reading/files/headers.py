@@ -42,18 +42,24 @@ def find_header(records: list[Record], start: int, width: int, merges: Merges) -
             top -= 1
         if top <= start and top < last and _is_stack(records, top, last, width, merges):
             return range(top, last + 1)
-    below = [record.cells for record in records[start + 1 : lowest]]
+    remarks = count_remarks(records, start, width)
+    return range(start, start + 1 + remarks) if remarks else None
+
+
+def count_remarks(records: list[Record], start: int, width: int) -> int:
+    """Count the rows of units, types or questions under the names at `start`."""
+    below = [record.cells for record in records[start + 1 : start + _MOST_GUESSED + 1][:-1]]
     for extra, cells in enumerate(below, 1):
         if any(cells) and all(_QUALTRICS.match(cell) for cell in cells if cell):
-            return range(start, start + extra + 1)
+            return extra
     if below and not below[0][0] and _SURVEYMONKEY.intersection(below[0]):
-        return range(start, start + 2)
+        return 1
     for extra in reversed(range(1, len(below) + 1)):
         if not any(family(content(cell) or "?") in ("number", "moment") for cell in below[0]):
             body = Body(records[start + extra + 1 :], width)
             if all(_describes(cells, records[start].cells, body) for cells in below[:extra]):
-                return range(start, start + extra + 1)
-    return None
+                return extra
+    return 0
 
 
 def header_cells(rows: list[Record], merges: Merges) -> list[str]:

@@ -12,6 +12,9 @@ from dpsc_core.reading.files.records import Record
 from dpsc_core.reading.files.titles import count_titles
 from dpsc_core.reading.tables.table import check_width, name_columns
 
+_FOOTNOTE = re.compile(
+    r"(sources?|notes?|quelle|fuente) ?\d*:|[*†©]+ ?\w|```|\(\w\) ", re.IGNORECASE
+)
 _TOTAL = re.compile(r"(grand |sub)?totals?:?|sum(me)?:?|gesamt:?", re.IGNORECASE)
 
 
@@ -109,8 +112,12 @@ def find_layout(sample: list[Record], options: Options, merges: Merges) -> Layou
 
 
 def footer_notices(last_row: list[str]) -> list[str]:
-    """Point out a row of totals. It depends on everyone, so no guarantee about rows covers it."""
+    """Point out a footnote, or a row of totals, which no guarantee about rows covers."""
     filled = [cell.strip() for cell in last_row if cell.strip()]
+    if len(filled) == 1 and _FOOTNOTE.match(filled[0]):
+        return [
+            f"The last row, {excerpt(filled[0])}, was read as a row. If it is a note, delete it."
+        ]
     if len(filled) < 2 or not _TOTAL.fullmatch(filled[0]):
         return []
     return [

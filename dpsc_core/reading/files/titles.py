@@ -4,7 +4,7 @@ import re
 from statistics import median_high
 
 from dpsc_core.reading.files.body import Body
-from dpsc_core.reading.files.headers import has_headings
+from dpsc_core.reading.files.headers import count_remarks, has_headings
 from dpsc_core.reading.files.records import Record
 
 MOST_TITLES = 200
@@ -50,6 +50,8 @@ def _header_below(records: list[Record], start: int, width: int) -> int | None:
     One name-like cell may be an odd cell in a row, and must not be published as a name. So it
     counts only where the first line reads as a title, and an empty line sets it off.
     """
+    if count_remarks(records, start, width):
+        return None
     top = " ".join(records[start].cells).strip()
     words = len(top.split())
     for place in range(start + 1, min(len(records) - 1, start + _MOST_NOTES)):
