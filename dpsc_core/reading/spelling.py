@@ -40,7 +40,7 @@ def sql_text(cell: str, stored_as: str) -> str:
         return f"CAST({sql_duration(f'epoch({cell})')} AS VARCHAR)"
     if stored_as in _EXACT:
         whole = f"{cell} = trunc({cell}) AND abs({cell}) <= {_EXACT[stored_as]}"
-        return f"CASE WHEN {whole} THEN CAST(CAST({cell} AS BIGINT) AS VARCHAR) ELSE {text} END"
+        return f"if({whole}, CAST(TRY_CAST({cell} AS BIGINT) AS VARCHAR), {text})"
     return text
 
 

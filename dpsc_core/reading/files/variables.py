@@ -102,9 +102,9 @@ def _stata_clock(number: str, shown_as: str) -> tuple[str, str] | None:
         return _moment(_SAS_EPOCH, f"{number} / 1000")
     if unit == "d":
         return _day(_SAS_EPOCH, number)
-    count = f"CAST(floor({number}) AS INTEGER)"
+    count = f"TRY_CAST(floor({number}) AS INTEGER)"
     if unit == "w":  # every year has 52 weeks, and the first starts on 1 January
-        year = f"CAST(floor({count} / 52) AS INTEGER)"
+        year = f"TRY_CAST(floor({count} / 52) AS INTEGER)"
         return f"try(make_date(1960 + {year}, 1, 1) + 7 * ({count} - 52 * {year}))", "DATE"
     months = f"to_months({count} * {_MONTHS_IN_PERIOD[unit]})"
     return f"try(CAST(DATE '{_SAS_EPOCH}' + {months} AS DATE))", "DATE"
@@ -131,11 +131,11 @@ def _sas_clock(number: str, shown_as: str) -> tuple[str, str] | None:
 
 
 def _day(epoch: str, days: str) -> tuple[str, str]:
-    return f"try(DATE '{epoch}' + CAST(floor({days}) AS INTEGER))", "DATE"
+    return f"try(DATE '{epoch}' + TRY_CAST(floor({days}) AS INTEGER))", "DATE"
 
 
 def _moment(epoch: str, seconds: str) -> tuple[str, str]:
-    whole = f"to_microseconds(CAST(floor({seconds}) AS BIGINT) * 1000000)"
+    whole = f"to_microseconds(TRY_CAST(floor({seconds}) AS BIGINT) * 1000000)"
     # Centuries from its epoch, a double holds a moment only to within 2 µs.
     part = sql_duration(f"round({seconds} - floor({seconds}), 5)")
     return f"try(TIMESTAMP '{epoch}' + {whole} + {part})", "TIMESTAMP"
