@@ -13,6 +13,7 @@ from dpsc_core import compare
 from dpsc_core.analysis.evaluation import query_error
 from dpsc_core.analysis.scorecard import pairs
 from dpsc_core.cli import main
+from dpsc_core.data.dataset import assemble, encode_column
 
 
 def people(seed=0, rows=6000):
@@ -29,8 +30,14 @@ def people(seed=0, rows=6000):
     ).round(2)
 
 
-def dataset(frame, **options):
-    return dpsc.Dataset.from_frame(frame, **options)
+def dataset(frame, **declared):
+    """Build the columns one by one, which is much quicker than starting an engine."""
+    kinds = {name: {"i": "int", "f": "float"}.get(frame[name].dtype.kind, "text") for name in frame}
+    columns = [
+        encode_column(name, dpsc.parse_domain(kind), frame[name].to_numpy(), None, suggested=False)
+        for name, kind in (kinds | declared).items()
+    ]
+    return assemble([column for column, _ in columns], None)
 
 
 REAL = people()
@@ -79,7 +86,7 @@ def test_the_figures_equal_plain_counting(monkeypatch, limits):
 
 
 def test_a_second_sample_of_the_same_people_is_good():
-    card = compare(DATA, dataset(people(1)))
+    card = compare(DATA, people(1))
     assert card.grade == "good" and card.verdict.startswith("Good")
     assert "not the real table itself" in compare(DATA, DATA).findings[0]
 
@@ -108,7 +115,7 @@ def some(frame, share):
     ],
 )
 def test_a_spoiled_table_is_not_good(spoil, said):
-    card = compare(DATA, spoil(people(1)))
+    card = compare(DATA, dataset(spoil(people(1))))
     assert card.grade != "good" and said in " ".join(card.findings)
 
 
@@ -116,10 +123,10 @@ def test_a_few_lost_relations_are_found_among_many_columns():
     draw = np.random.default_rng(0)
     real = pd.DataFrame(draw.integers(0, 3, (5000, 40))).add_prefix("c")
     real["c1"] = np.where(draw.random(5000) < 0.3, real.c0, real.c1)
-    card = compare(dataset(real), shuffled(real))
+    card = compare(dataset(real), dataset(shuffled(real)))
     assert card.pair_error < 0.03 and card.grade == "poor" and card.worst_pairs(1) == [(0, 1)]
     unrelated = real.drop(columns="c1")
-    assert compare(dataset(unrelated), shuffled(unrelated)).grade == "good"
+    assert compare(dataset(unrelated), dataset(shuffled(unrelated))).grade == "good"
 
 
 def test_values_between_a_sentinel_and_the_rest_are_invented():
@@ -130,33 +137,34 @@ def test_values_between_a_sentinel_and_the_rest_are_invented():
     assert column.invented == pytest.approx(100 / 3100)
 
 
-@pytest.mark.parametrize(
-    ("spec", "values"),
-    [
-        ("bits:4096", [2**4000, 2**4000 + 1, 5]),
-        ("int", [2**62, 2**62 + 1, -(2**63)]),
-        ("float", [1.7e308, -1.7e308, 1e-300]),
-        ("decimal:2", ["0.10", "19.99", "-3"]),
-        ("date", ["2020-02-29", "1900-01-01", "2021-01-01"]),
-        ("datetime", ["2020-02-29 10:00:00.5", "2020-02-29 10:00:01", "2021-01-01 00:00:00"]),
-        ("time", ["10:00:00", "10:00:01", "23:59:00"]),
-        ("duration", ["30:00:00", "10:00:01", "-0:10:00"]),
-        ("one-of:low|mid|high", ["low", "mid", "high"]),
-        ("text", ["007", "7", "a b"]),
-        ("text", ["N", "1", "2"]),
-    ],
-)
-def test_every_kind_of_column_is_read_back_from_a_file(tmp_path, spec, values):
-    data = dpsc.Dataset.from_arrays([*values, None], domain=spec, names=["x"])
-    path = tmp_path / "other.csv"
-    path.write_text("\n".join(map(str, ["x", *values, "NA"])))
-    assert compare(data, path).column_error == 0
-    path.write_text("\n".join(map(str, ["x", values[0], values[0], values[2], "NA"])))
-    assert compare(data, path).column_error == 0.25
+KINDS = [
+    ("bits:4096", [2**4000, 2**4000 + 1, 5]),
+    ("int", [2**62, 2**62 + 1, -(2**63)]),
+    ("float", [1.7e308, -1.7e308, 1e-300]),
+    ("decimal:2", ["0.10", "19.99", "-3"]),
+    ("date", ["2020-02-29", "1900-01-01", "2021-01-01"]),
+    ("datetime", ["2020-02-29 10:00:00.5", "2020-02-29 10:00:01", "2021-01-01 00:00:00"]),
+    ("time", ["10:00:00", "10:00:01", "23:59:00"]),
+    ("duration", ["30:00:00", "10:00:01", "-0:10:00"]),
+    ("one-of:low|mid|high", ["low", "mid", "high"]),
+    ("text", ["007", "7", "a b"]),
+    ("text", ["N", "1", "2"]),
+]
+
+
+def test_every_kind_of_column_is_read_back_from_a_file(tmp_path):
+    names, path = [f"x{at}" for at in range(len(KINDS))], tmp_path / "other.csv"
+    specs, columns = zip(*KINDS, strict=True)
+    rows = [*zip(*columns, strict=True), ["NA"] * len(KINDS)]
+    data = dpsc.Dataset.from_arrays(rows, domain=specs, names=names)
+    for order, error in (((0, 1, 2, 3), 0), ((0, 0, 2, 3), 0.25)):
+        lines = [names, *(rows[at] for at in order)]
+        path.write_text("\n".join(",".join(map(str, line)) for line in lines))
+        assert [column.error for column in compare(data, path).columns] == [error] * len(KINDS)
 
 
 def test_another_tools_file_is_not_clamped_rounded_or_held_to_our_names(tmp_path):
-    data, path = dataset(REAL, domains={"age": "int:18..79"}), tmp_path / "other.csv"
+    data, path = dataset(REAL, age="int:18..79"), tmp_path / "other.csv"
     other = REAL.assign(age=REAL.age.mask(REAL.index < 600, 90.5), town=REAL.town.str.upper())
     other[REAL.columns[::-1]].to_csv(path, sep=";", decimal=",", index_label="id")
     card = compare(data, path)
