@@ -18,6 +18,7 @@ from dpsc_core.analysis.scorecard.matching import (
 )
 from dpsc_core.cli.console import print_json, print_table, progress_bar, tell
 from dpsc_core.cli.options import drop_flag, file_flags, json_flag, person_flag
+from dpsc_core.reading.files.staging import at_home
 from dpsc_core.reading.load import load
 from dpsc_core.releases.export import record_path
 
@@ -41,10 +42,11 @@ def compare(real: str, sanitized: str, as_json: bool, **reading: Any) -> None:
     """
     with progress_bar() as progress:
         reading["columns"], notes = list(reading["columns"]) or None, list[str]()
-        if reading["label"] is None and real != "-":
-            reading |= _recorded_label(sanitized, column_names(real, **reading), reading)
-        if reading["columns"] is None and real != "-":
-            reading["columns"], notes = _shared_columns(real, sanitized, reading)
+        if reading["columns"] is None and at_home(real).is_file():
+            unjudged = (reading["count"], reading["person"], *reading["drop"])
+            names = [name for name in column_names(real, **reading) if name not in unjudged]
+            reading |= {} if reading["label"] else _recorded_label(sanitized, names)
+            reading["columns"], notes = _shared_columns(names, sanitized, reading["label"])
         data = load(real, progress=progress, **reading)
         card = scorecard.compare(data, sanitized, progress=progress)
     card = replace(card, notes=(*notes, *card.notes))
@@ -55,33 +57,28 @@ def compare(real: str, sanitized: str, as_json: bool, **reading: Any) -> None:
         _print(card)
 
 
-def _recorded_label(
-    sanitized: str, names: tuple[str, ...], reading: dict[str, Any]
-) -> dict[str, str]:
+def _recorded_label(sanitized: str, names: list[str]) -> dict[str, str]:
     """Take the label from the release's record, since its rows say only positive or not."""
     with suppress(OSError, ValueError, RecursionError, LookupError, TypeError):
         record = json.loads(record_path(Path(sanitized)).read_bytes())
         name, positive = record["label"]["name"], record["label"]["positive"]
-        chosen = reading["columns"] or reading["drop"]
-        if name in names and name not in record["domains"] and not chosen:
+        if name in names and name not in record["domains"]:
             return {"label": name, "positive": positive}
     return {}
 
 
 def _shared_columns(
-    real: str, sanitized: str, reading: dict[str, Any]
+    ours: list[str], sanitized: str, label: str | None
 ) -> tuple[list[str] | None, list[str]]:
     """Choose the real columns that were released: the others may be slow to read, or unreadable."""
-    unjudged = (reading["count"], reading["person"], *reading["drop"])
-    ours = [name for name in column_names(real, **reading) if name not in unjudged]
     theirs, _ = sanitized_names(sanitized, ours)
     if not set(ours) & set(theirs):
         return None, []
     partners = match_names(ours, theirs)
     if any(name != other for name, other in partners.items()):
         return None, []
-    chosen = [name for name in partners if name != reading["label"]]
-    return chosen, matching_notes(ours, list(partners), partners)
+    chosen = [name for name in partners if name != label]
+    return chosen or None, matching_notes(ours, list(partners), partners)
 
 
 def _print(card: Scorecard) -> None:

@@ -11,6 +11,7 @@ from dpsc_core.data.labels import MISSING
 from dpsc_core.data.specs import parse_domain
 from dpsc_core.errors import InputError, Progress
 from dpsc_core.reading.files.options import Options
+from dpsc_core.reading.files.staging import at_home
 from dpsc_core.reading.load import load
 from dpsc_core.reading.schema.descriptor import read_schema
 from dpsc_core.reading.schema.layout import with_described_table
@@ -100,8 +101,8 @@ def sanitized_names(path: Place, real: Sequence[str]) -> tuple[tuple[str, ...], 
 
     A table of text alone may not show that it has a header, but the real names do.
     """
-    if path == "-":
-        raise InputError("The sanitized table cannot come from standard input. Name its file.")
+    if path == "-" or at_home(path).is_fifo():
+        raise InputError("The sanitized table cannot come from a pipe. Name its file.")
     names = column_names(path)
     if any(f"{name}_low" in names and f"{name}_low" not in real for name in real):
         raise InputError(
