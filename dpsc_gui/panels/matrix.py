@@ -34,7 +34,7 @@ _MOVES = {
     Qt.Key.Key_Up: (-1, 0),
     Qt.Key.Key_Down: (1, 0),
 }
-_HINT = "Click a pair to open it. Its error is the share of rows in the wrong cell of its table."
+_HINT = "Point at a pair to read it, and click to open it."
 Pair = tuple[int, int]
 
 
@@ -85,7 +85,7 @@ class PairsView(QWidget):
 
     def _read(self, first: int, second: int) -> None:
         (error, shuffled), names = self._figures((first, second)), self._names((first, second))
-        self.reading.say(f"{names}: off by {error:.1%}. Shuffling would give {shuffled:.1%}.")
+        self.reading.say(f"{error:.1%} off, and {shuffled:.1%} if shuffled: {names}")
         self.matrix.setAccessibleDescription(self.reading.text())
 
 

@@ -27,6 +27,7 @@ _MOST_PLOTTED = 2
 """Up to this many columns, one plot shows them all, and so the tab opens on it."""
 _MOST_FINDINGS = 4
 _RULE_LINES = 4
+_PAIRS_KEY = "The % of rows in the wrong cell of each pair's table."
 
 
 @dataclass(eq=False)
@@ -177,9 +178,11 @@ class ResultPanel(Pictured):
         view, card, cards = self.bar.view, self.card, self.gallery.cards
         ready = {COLUMNS: self.gallery if cards else None, PAIRS: card and self.pair_errors}
         self._pages.setCurrentWidget(ready.get(view) or self.canvas)
-        self.bar.say(_key(cards) if view == COLUMNS and cards else "")
+        self.bar.say(_key(cards) if view == COLUMNS and cards else _PAIRS_KEY * (view == PAIRS))
         if card is None:
-            self.verdict.say("")
+            outcome = self._session.shown and self._session.shown.outcome
+            empty = isinstance(outcome, dpsc.Release) and outcome.declined
+            self.verdict.say("Poor: nothing was released." * empty, TONES["poor"])
             return
         most = _MOST_FINDINGS if view != PLOT else int(card.grade != "good")
         self.verdict.say(" ".join([card.verdict, *card.findings[:most]]), TONES[card.grade])

@@ -101,6 +101,7 @@ class ViewBar(QWidget):
     def resizeEvent(self, event: QResizeEvent) -> None:
         ways, narrow = QBoxLayout.Direction, self.width() < _ONE_LINE
         self._lines.setDirection(ways.TopToBottom if narrow else ways.LeftToRight)
+        self._key.setVisible(not narrow)
 
     def _view_button(self, name: str) -> QToolButton:
         made = QToolButton()

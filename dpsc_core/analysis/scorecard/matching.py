@@ -130,7 +130,10 @@ def _read(path: Place, real: Dataset, progress: Progress | None) -> tuple[Datase
         options |= {"label": partners[label.name], "positive": label.positive}
         del columns[partners[label.name]]
     options["domains"] = {name: open_domain(column) for name, column in columns.items()}
-    table = _load(path, list(columns), progress, options, _declarations(real, partners))
+    try:
+        table = _load(path, list(columns), progress, options, _declarations(real, partners))
+    except InputError as error:
+        raise InputError(f'In the sanitized table "{path}": {error}') from error
     unread = [notice for notice in table.notices if "a cell such as" in notice]
     return table, notes + [f"In the sanitized table: {n.partition(' To keep')[0]}" for n in unread]
 
