@@ -4,10 +4,13 @@ The cells are unknown, so these are figures for a typical table. `benchmarks/for
 them against measured ones.
 """
 
+import math
+
 from dpsc_core.data.domain import Domain
 from dpsc_core.mechanisms.setting import Setting
 from dpsc_core.runs.request import Request
 from dpsc_core.sanitizers.stability import release_cutoff
+from dpsc_core.sanitizers.table.plan import listed, make_plan
 from dpsc_core.sanitizers.unbounded import column_budget
 
 PAIR_LIMITS = (0.06, 0.15)
@@ -16,6 +19,11 @@ the second, the error outweighs the relations in most real tables."""
 
 _BOX_ERROR, _BOX_POWER = 1.2, 0.4
 """Finer boxes blur less and take more noise, so their error falls as a power of the noise."""
+_UNMODELLED = 0.02
+"""What a model of a few links misses of a real table, however little noise there is."""
+_UNFOUND = 3
+"""The rows in values that a search misses, in units of the noise."""
+_CONTINUOUS = ("float", "decimal", "datetime", "time", "duration")
 
 
 def width_of(setting: Setting) -> int:
@@ -31,6 +39,8 @@ def pair_error(request: Request) -> float | None:
     setting, width = request.setting, width_of(request.setting)
     if request.method.queries != "ranges" or width == 1:
         return None
+    if request.method.name == "marginals":
+        return min(_model_error(setting), 1.0)
     noise = width**2 / float(setting.budget.epsilon * setting.rows)
     return min(float(_BOX_ERROR * noise**_BOX_POWER), 1.0)
 
@@ -44,6 +54,9 @@ def cutoff(request: Request) -> int | None:
         return max(round(setting.alpha * setting.rows), 1)
     if request.method.queries != "ranges" or not any(map(is_unlisted, setting.domains)):
         return None
+    if name == "marginals":
+        plan = make_plan(setting)
+        return plan.cutoff(plan.column_rho)
     return release_cutoff(column_budget(setting))
 
 
@@ -62,3 +75,16 @@ def is_mostly_noise(request: Request) -> bool:
         # Even with two values to a column, the rows would fall into this many groups.
         needed = max(needed, 2**width * release_cutoff(setting.budget))
     return needed > setting.rows
+
+
+def _model_error(setting: Setting) -> float:
+    """Add up what the model misses, what noise blurs, and what the searches fail to find.
+
+    Links get finer as the noise falls, so their error goes as its root. It is about twice as
+    large for continuous columns, which fill every bin.
+    """
+    plan, domains = make_plan(setting), setting.domains
+    noise = math.sqrt(plan.width / plan.rho) / plan.rows
+    continuous = sum(domain.kind in _CONTINUOUS for domain in domains) / plan.width
+    searched = sum(not listed(domain) for domain in domains) / plan.width
+    return _UNMODELLED + (1 + continuous) * math.sqrt(noise) + _UNFOUND * searched * noise

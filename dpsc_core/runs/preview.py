@@ -18,6 +18,7 @@ from dpsc_core.runs.forecast import (
 )
 from dpsc_core.runs.protection import WEAK_EPSILON, protection, weakness
 from dpsc_core.runs.request import Request, at_alpha
+from dpsc_core.sanitizers.table.plan import listed
 
 _AIMED = (
     "recconcave",
@@ -29,6 +30,8 @@ _AIMED = (
     "semi-private",
 )
 """More rows alone do not take these below α: it shapes their steps, or their candidates do."""
+_HOPELESS = 0.4
+"""Past this pair error whole columns fail, and the figure means little."""
 _TOO_VARIED = "Only whole rows that many others equal are kept, and few will be."
 
 
@@ -97,7 +100,8 @@ def noise_warning(request: Request) -> list[str]:
     if not is_mostly_noise(request):
         return []
     if (error := pair_error(request)) is not None:
-        why = f"For so few rows, pairs of columns were forecast to be off by about {error:.0%}."
+        amount = f"about {_percent(error)}" if error <= _HOPELESS else f"over {_HOPELESS:.0%}"
+        why = f"For so few rows, pairs of columns were forecast to be off by {amount}."
     else:
         why = shortfall(request) if request.rows_needed > request.setting.rows else _TOO_VARIED
     return [f"This result may be mostly noise. {why}"]
@@ -128,8 +132,10 @@ def _expectation(request: Request, error: float | None) -> str:
     method, setting = request.method, request.setting
     text = any(map(is_unlisted, setting.domains))
     if (pairs := pair_error(request)) is not None:
+        if pairs > _HOPELESS:
+            return "Expect mostly noise: there are far too few rows for these columns at this ε."
         if pairs > PAIR_LIMITS[1]:
-            return f"Expect mostly noise: pairs of columns off by about {_percent(pairs)}."
+            return f"Expect pairs of columns to be mostly noise, off by about {_percent(pairs)}."
         grade = "good" if pairs <= PAIR_LIMITS[0] else "rough"
         proviso = ", unless their text is too rare to keep" * text
         return f"Expect {grade} pairs of columns, off by about {_percent(pairs)}{proviso}."
@@ -164,8 +170,15 @@ def _survives(request: Request) -> tuple[str, ...]:
                 f"{what} under about {_roughly(least)} rows will {fate}, as will all of a column "
                 "of ids or names."
             )
-    if pair_error(request) is not None and not is_mostly_noise(request):
-        said.append("Only the stronger relations between columns will be kept.")
+    if (error := pair_error(request)) is not None:
+        spread = any(d.kind not in ("text", "category") and not listed(d) for d in setting.domains)
+        if error > _HOPELESS:
+            said.append("Whole columns may be left blank, or be far from the truth.")
+        elif error > PAIR_LIMITS[1]:
+            said.append("Each column will keep a rough shape, but few relations will survive.")
+        else:
+            tails = ", and numbers will lose their extremes" * spread
+            said.append(f"Only the stronger relations between columns will be kept{tails}.")
     return tuple(said)
 
 
