@@ -19,8 +19,8 @@ from dpsc_core.mechanisms.run import Run
 from dpsc_core.mechanisms.setting import Algorithm, Setting
 from dpsc_core.mechanisms.steps import Steps, from_jumps, window
 from dpsc_core.mechanisms.trace import Place
+from dpsc_core.releases.column.cells import magnitude_spans
 from dpsc_core.releases.lattice import Lattice
-from dpsc_core.sanitizers.column.magnitudes import magnitude_spans
 
 NEGATIVE_WEIGHT = 4
 _COUNT_SHARE = Fraction(1, 25)

@@ -6,12 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dpsc_core.releases.column.growth import FANOUT
 from dpsc_core.releases.histogram import BLANK, Histogram
 
 _DEVIATIONS = 2.5
 """Well above the Gaussian's 1.96: the Laplace has longer tails, and so have hidden spikes."""
 _DRIFT = 0.6
 """With several columns, how much of the roughness errs the same way in every cell that is cut."""
+_SIBLINGS = 1 / 3
+"""With k of b siblings taken the variance is k(b − k)/b, which averages b/6 at each end."""
 
 
 class Estimate(NamedTuple):
@@ -40,6 +43,10 @@ def estimate_count(
             inside *= np.where(first == BLANK, 0, covered / np.maximum(stop - start, 1e-300))
     doubt, counts = histogram.uncertainty, histogram.counts.astype(np.float64)
     noise = (inside**2).sum() - (inside.sum() ** 2 / len(inside) if doubt.balanced else 0)
+    if doubt.levels > 1:
+        noise = _tree_noise(
+            min(inside.sum(), len(inside) - inside.sum()), len(inside), doubt.levels
+        )
     cut = (inside * (1 - inside) * (counts + (doubt.roughness * counts) ** 2)).sum()
     hidden = doubt.hidden
     if (
@@ -59,6 +66,15 @@ def estimate_count(
     else:
         margin = above = math.hypot(margin, hidden)
     return Estimate(value, max(0, value - math.ceil(margin)), min(rows, value + math.ceil(above)))
+
+
+def _tree_noise(inside: float, cells: int, levels: int) -> float:
+    """Return the variance of a range of cells in a consistent tree, in units of one node's.
+
+    On each level, each end of the range takes some of its node's siblings, whose sum is known.
+    """
+    fanout = max(float(cells ** (1 / levels)), FANOUT)
+    return sum(min(inside / fanout**level, fanout * _SIBLINGS) for level in range(levels))
 
 
 def _keys_in(box: Sequence[tuple[int, int] | None]) -> int:

@@ -13,11 +13,19 @@ from dpsc_core.releases.histogram import Histogram, blank_histogram
 from dpsc_core.sanitizers import stability
 from dpsc_core.sanitizers.boxes.joint import sanitize_jointly
 from dpsc_core.sanitizers.column.descent import descend
-from dpsc_core.sanitizers.column.ordered import Search, column_rows_needed, sanitize_column
+from dpsc_core.sanitizers.column.ordered import (
+    Search,
+    column_rows_needed,
+    column_uses_delta,
+    sanitize_column,
+)
 from dpsc_core.sanitizers.column.tree import grow_sketch
 
 MOST_COLUMNS = 8
 MOST_BITS = 4096
+_COLUMNS_SHARE, _COLUMNS_LEAST, _COLUMNS_MOST = 3, 0.15, 0.7
+"""The columns' own share of ε, times (columns / εn)^¼, and its limits: small tables must spend
+more on finding the columns at all. Set on `benchmarks/boxes.py`."""
 
 
 def sanitize(search: Search, data: Dataset, setting: Setting, run: Run) -> Histogram | None:
@@ -26,17 +34,14 @@ def sanitize(search: Search, data: Dataset, setting: Setting, run: Run) -> Histo
     if width == 1 and data.labels is None:
         return _shape(search, data, 0, budget, run)
     each = column_budget(replace(setting, rows=data.rows, labelled=data.labels is not None))
-    shapes, lost = [], []
+    shapes = []
     for at, column in enumerate(data.columns):
         sentence = "Each column is first released alone."
         with run.group(f"Column {column.name}", sentence, each), run.on_column(at):
             shape = _shape(search, data, at, each, run)
         shapes.append(shape or blank_histogram([column], data.rows, labelled=False))
-        lost += [column.name] * (shape is None)
-    if len(lost) == width:
+    if not any(len(shape.axes[0].lows) for shape in shapes):
         return None
-    for name in lost:
-        run.notes.append(f'No values of "{name}" stood out from the noise, so it is left blank.')
     return sanitize_jointly(data, shapes, budget.epsilon - width * each.epsilon, run)
 
 
@@ -45,8 +50,8 @@ def column_budget(setting: Setting) -> Budget:
     width, budget = len(setting.domains), setting.budget
     if width == 1 and not setting.labelled:
         return budget
-    # Small tables must spend more on finding the columns at all.
-    share = min(0.7, max(0.15, 3 * (width / float(setting.rows * budget.epsilon)) ** 0.25))
+    wanted = _COLUMNS_SHARE * (width / float(setting.rows * budget.epsilon)) ** 0.25
+    share = min(max(wanted, _COLUMNS_LEAST), _COLUMNS_MOST)
     return Budget(budget.epsilon * Fraction(round(100 * share), 100 * width), budget.delta / width)
 
 
@@ -55,6 +60,11 @@ def _shape(search: Search, data: Dataset, at: int, budget: Budget, run: Run) -> 
     if column.domain.kind == "text":
         return stability.stable_histogram(data.select([column.name], labelled=False), budget, run)
     return sanitize_column(column, data.counts, search, budget, run)
+
+
+def uses_delta(setting: Setting) -> bool:
+    """Tell whether δ would help. With lists and small declared ranges alone, `adaptive` is pure."""
+    return any(map(column_uses_delta, setting.domains))
 
 
 def check(setting: Setting) -> None:
@@ -68,7 +78,7 @@ def check(setting: Setting) -> None:
         if domain.kind == "text" and not setting.budget.delta:
             raise InputError(
                 "Text values cannot be released under pure privacy. Use stability or adaptive, "
-                "with δ > 0."
+                "with δ > 0, or declare the list, as in one-of:a|b|c."
             )
         if domain.kind != "text" and domain.bits > MOST_BITS:
             raise InputError(

@@ -106,7 +106,7 @@ def test_santhresholds_says_when_its_calls_run_out(monkeypatch):
     monkeypatch.setattr(santhresholds, "_calls", lambda setting: (9, *calls(setting)[1:]))
     data = dpsc.generate("threshold", 10**10, distinct=500, seed=0).data
     release = dpsc.sanitize(data, method="santhresholds", epsilon=1, seed=0)
-    assert "calls ran out" in release.notes[0]
+    assert any("calls ran out" in note for note in release.notes)
     assert release.to_dict()["unreleased_rows"] > 10**9
 
 

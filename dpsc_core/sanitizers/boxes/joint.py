@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import product
+from itertools import compress, product
 
 import numpy as np
 
@@ -15,7 +15,14 @@ from dpsc_core.mechanisms.privtree import grow, noise_and_bias
 from dpsc_core.mechanisms.run import Run
 from dpsc_core.mechanisms.trace import Step
 from dpsc_core.noise.discrete import laplace_variance
-from dpsc_core.releases.boxes import fit_tree, lopsidedness, raked
+from dpsc_core.releases.boxes import (
+    fit_tree,
+    has_blanks,
+    lopsidedness,
+    mark_withheld,
+    raked,
+    reaches,
+)
 from dpsc_core.releases.histogram import (
     BLANK,
     Axis,
@@ -25,6 +32,9 @@ from dpsc_core.releases.histogram import (
 )
 
 _MOST_LEAVES = 8192
+_GROWING_SHARE = Fraction(1, 3)
+_HIDDEN = 6
+"""Noise scales of rows that may lie in dropped roots. It sizes the error bars."""
 _FREE_LEVELS = 4
 """The bar for a split starts this many levels low: finer boxes gain more than their noise costs."""
 
@@ -50,8 +60,8 @@ def sanitize_jointly(
     rest counts its leaves.
     """
     axes = [shape.axes[0] for shape in shapes]
-    blanks = [_has_blanks(shape) for shape in shapes]
-    pieces = [_pieces(*each) for each in zip(data.columns, axes, blanks, strict=True)]
+    blanks = [has_blanks(shape) for shape in shapes]
+    pieces = [_pieces(*each) for each in zip(data.columns, axes, strict=True)]
 
     def count(boxes: list[_Box]) -> Counts:
         return np.array([data.counts[box.members].sum() for box in boxes], dtype=np.int64)
@@ -77,7 +87,7 @@ def sanitize_jointly(
         ]
 
     roots = _roots(data, axes, blanks, pieces)
-    growing = epsilon / 3
+    growing = epsilon * _GROWING_SHARE
     head_start = _FREE_LEVELS * noise_and_bias(2, growing)[1]
     leaves = grow(roots, count, split, 2, data.rows // _MOST_LEAVES - head_start, growing, run)
     leaves.sort(key=lambda box: box.path)
@@ -87,16 +97,19 @@ def sanitize_jointly(
 
     # Noise alone must not make blank cells or labels.
     usual = [box.label != MISSING and BLANK not in box.first for box in leaves]
-    paths = [box.path for box in leaves]
-    fitted = fit_tree(paths, usual, noisy, float(scale), data.rows)
-    if fitted is None:
+    fit = fit_tree([box.path for box in leaves], usual, noisy, float(scale), data.rows)
+    if fit is None:
         return None
+    fitted, kept = fit
+    leaves, fitted = list(compress(leaves, kept)), fitted[kept]
     labels = np.array([box.label for box in leaves], dtype=np.int8)
-    hidden = max([6 * float(scale), *(s.uncertainty.hidden for s in shapes if len(s.axes[0].lows))])
+    hidden = max(
+        [_HIDDEN * float(scale), *(s.uncertainty.hidden for s in shapes if len(s.axes[0].lows))]
+    )
     first, last = np.array([box.first for box in leaves]), np.array([box.last for box in leaves])
     axes = [raked(axis, first[:, at], last[:, at], fitted) for at, axis in enumerate(axes)]
-    roughness = lopsidedness(paths, axes, first, last, fitted)
-    return Histogram(
+    roughness = lopsidedness([box.path for box in leaves], axes, first, last, fitted)
+    boxes = Histogram(
         tuple(axes),
         first,
         last,
@@ -104,39 +117,42 @@ def sanitize_jointly(
         Uncertainty(laplace_variance(scale), hidden=hidden, roughness=roughness),
         None if data.labels is None else labels,
     )
+    return mark_withheld(boxes, shapes)
 
 
-def _has_blanks(shape: Histogram) -> bool:
-    blanks = shape.counts[shape.first[:, 0] == BLANK].sum()
-    noise = np.sqrt(shape.uncertainty.variance * (len(shape.counts) if shape.points else 1))
-    return bool(blanks > 3 * noise) or not len(shape.axes[0].lows)
-
-
-def _pieces(column: Column, axis: Axis, blanks: bool) -> Counts:
-    """Give each row a piece of the axis, from its own cell alone."""
+def _pieces(column: Column, axis: Axis) -> Counts:
+    """Give each row a piece of the axis, from its own cell alone, or BLANK if none is near."""
     if not len(axis.lows):
         return np.full(len(column.keys), BLANK)
     points = axis.lattice.points(column.keys)
-    pieces = np.minimum(np.searchsorted(axis.highs, points), len(axis.lows) - 1)
-    absent = column.missing
-    if column.domain.kind == "text":
-        absent = absent | (axis.lows[pieces] != points)
-    return np.where(absent, BLANK if blanks else np.argmax(axis.weights), pieces)
+    lows, highs = reaches(axis)
+    pieces = np.minimum(np.searchsorted(highs, points), len(highs) - 1)
+    absent = column.missing | (points < lows[pieces]) | (points > highs[pieces])
+    return np.where(absent, BLANK, pieces)
 
 
 def _roots(data: Dataset, axes: list[Axis], blanks: list[bool], pieces: list[Counts]) -> list[_Box]:
-    """Start from one box for each label and each pattern of blank columns."""
-    sides = [
-        [(0, len(axis.lows) - 1)] * bool(len(axis.lows)) + [(BLANK, BLANK)] * blank
-        for axis, blank in zip(axes, blanks, strict=True)
-    ]
+    """Start from one box for each label and each likely pattern of blank columns.
+
+    A likely pattern has at most one blank in the columns whose own releases have none. A row with
+    more is counted as blank in all of those, so that no value stands in for another.
+    """
+    empty = sum(1 << at for at, axis in enumerate(axes) if not len(axis.lows))
+    seldom = [1 << at for at, blank in enumerate(blanks) if not blank]
+    often = [(0, 1 << at) for at, blank in enumerate(blanks) if blank]
+    choices = product({0, *seldom, sum(seldom)}, *often)
+    pattern = sum((column == BLANK).astype(np.int64) << at for at, column in enumerate(pieces))
+    odd = pattern & sum(seldom)
+    pattern = np.where(odd & (odd - 1), pattern | sum(seldom), pattern)
     labels = np.zeros(len(data.counts), np.int8) if data.labels is None else data.labels
-    pattern = sum((column == BLANK) << at for at, column in enumerate(pieces))
     roots: list[_Box] = []
-    for label in (NEGATIVE,) if data.labels is None else (NEGATIVE, POSITIVE, MISSING):
-        for spans in product(*sides):
-            first, last = zip(*spans, strict=True)
-            wanted = sum((piece == BLANK) << at for at, piece in enumerate(first))
+    for wanted in sorted({sum(choice) | empty for choice in choices}):
+        blank = [bool(wanted >> at & 1) for at in range(len(axes))]
+        first = tuple(BLANK if gap else 0 for gap in blank)
+        last = tuple(
+            BLANK if gap else len(axis.lows) - 1 for gap, axis in zip(blank, axes, strict=True)
+        )
+        for label in (NEGATIVE,) if data.labels is None else (NEGATIVE, POSITIVE, MISSING):
             members = np.flatnonzero((labels == label) & (pattern == wanted))
             roots.append(_Box(first, last, label, (len(roots),), members))
     return roots

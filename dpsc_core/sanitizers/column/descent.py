@@ -16,19 +16,25 @@ from dpsc_core.mechanisms.laplace import HISTOGRAM_SENSITIVITY, add_noise, lapla
 from dpsc_core.mechanisms.run import MOST_BARS, Run
 from dpsc_core.mechanisms.trace import Span, Step
 from dpsc_core.noise.source import RandomSource
+from dpsc_core.releases.column.cells import Node, Sketch, subdivide
 from dpsc_core.releases.histogram import nearest_with_total
-from dpsc_core.sanitizers.column.cells import Sketch
-from dpsc_core.sanitizers.column.magnitudes import Leaf, Line, subdivide
+from dpsc_core.sanitizers.column.magnitudes import Line
 
 _BITS = 4
 _DEVIATIONS = 2.4
 """An empty node opens with chance under 2%, so false branches, 16 to a node, die out."""
 _SURE = 1.5
-"""The credit past which a node is taken for a real clump."""
+"""The evidence past which a node is taken for a real clump."""
+_MOST_INHERITED = 3
+"""Evidence that a child takes from its parent: enough to outlast one unlucky count, not two."""
+_HEIR_SHARE = 0.4
+"""Of its parent's count, from which the heaviest child is taken to hold the same rows."""
+_LEAST_CELLS = 0.3
+"""A node with less than this share of a cell's rows could not move a cut by much."""
 
 
 @dataclass(frozen=True)
-class Meter:
+class Noise:
     """The noise for the nodes under one root."""
 
     mechanism: str
@@ -46,43 +52,43 @@ class Meter:
         return add_noise(counts, self.scale, source)
 
 
-class _Open(NamedTuple):
+class _Parent(NamedTuple):
     """A node whose children are to be counted."""
 
-    node: Leaf
-    noise: Meter
+    node: Node
+    noise: Noise
     fitted: float
     """Its rows, made consistent with its ancestors' counts."""
-    credit: float
+    evidence: float
     """By how many deviations the counts of the same rows, level after level, beat the cut-off."""
 
 
-def levels_under(leaf: Leaf) -> int:
+def levels_under(leaf: Node) -> int:
     """Return how many levels lie between a node and its single points."""
     return -(-(leaf.width - 1).bit_length() // _BITS)
 
 
 @lru_cache(maxsize=1024)
-def meter(mechanism: str, levels: int, budget: Budget) -> Meter:
+def noise_for(mechanism: str, levels: int, budget: Budget) -> Noise:
     """Return the noise at which `levels` counts of each of two rows cost `budget`.
 
     A count that moves by 1 costs 1 / scale of ε under Laplace noise, and 1 / (2σ²) of ρ under
     Gaussian noise. The row removed and the row added get half the budget each.
     """
     if mechanism == "laplace":
-        return Meter(mechanism, laplace_scale(HISTOGRAM_SENSITIVITY * levels, budget.epsilon))
+        return Noise(mechanism, laplace_scale(HISTOGRAM_SENSITIVITY * levels, budget.epsilon))
     variance = math.ceil(levels / concentrated(budget))
-    return Meter(mechanism, Fraction(math.isqrt(variance - 1) + 1))
+    return Noise(mechanism, Fraction(math.isqrt(variance - 1) + 1))
 
 
 def quieter_mechanism(levels: int, budget: Budget) -> str:
     """Gaussian noise grows as the root of the depth, so it wins on deep trees."""
     kinds = ("laplace", "gaussian") if budget.delta else ("laplace",)
-    return min(kinds, key=lambda kind: meter(kind, levels, budget).deviation)
+    return min(kinds, key=lambda kind: noise_for(kind, levels, budget).deviation)
 
 
 def descend(
-    line: Line, roots: list[Leaf], depth: int, cell_rows: float, budget: Budget, run: Run
+    line: Line, roots: list[Node], depth: int, cell_rows: float, budget: Budget, run: Run
 ) -> Sketch:
     """Sketch the rows under `roots`, whose typical number of levels is `depth`.
 
@@ -92,7 +98,7 @@ def descend(
     """
     mechanism = quieter_mechanism(depth, budget)
     frontier = [
-        _Open(root, meter(mechanism, levels_under(root), budget), root.rows, _credit(root))
+        _Parent(root, noise_for(mechanism, levels_under(root), budget), root.rows, _evidence(root))
         for root in roots
     ]
     sketch = Sketch([], [])
@@ -113,9 +119,9 @@ def descend(
     return sketch
 
 
-def _count_children(line: Line, frontier: list[_Open], source: RandomSource) -> list[list[Leaf]]:
+def _count_children(line: Line, frontier: list[_Parent], source: RandomSource) -> list[list[Node]]:
     parts = [subdivide(each.node.low, each.node.high, _BITS) for each in frontier]
-    alike: dict[Meter, list[Span]] = {}
+    alike: dict[Noise, list[Span]] = {}
     for parent, spans in zip(frontier, parts, strict=True):
         alike.setdefault(parent.noise, []).extend(spans)
     noisy = {
@@ -123,21 +129,21 @@ def _count_children(line: Line, frontier: list[_Open], source: RandomSource) -> 
         for noise, spans in alike.items()
     }
     return [
-        [Leaf(*span, next(noisy[parent.noise]), parent.noise.deviation) for span in spans]
+        [Node(*span, next(noisy[parent.noise]), parent.noise.deviation) for span in spans]
         for parent, spans in zip(frontier, parts, strict=True)
     ]
 
 
-def _credit(node: Leaf) -> float:
+def _evidence(node: Node) -> float:
     return node.rows / node.deviation - _DEVIATIONS
 
 
 def _sort_children(
-    parent: _Open, children: list[Leaf], cell_rows: float, sketch: Sketch
-) -> list[_Open]:
+    parent: _Parent, children: list[Node], cell_rows: float, sketch: Sketch
+) -> list[_Parent]:
     """Return the children to open, and add the others to the sketch.
 
-    A child earns credit by standing out from its siblings, and inherits its parent's if it
+    A child gains evidence by standing out from its siblings, and inherits its parent's if it
     seems to hold most of the parent. So a spike survives one unlucky count on its long way
     down, while a false alarm soon runs out.
     """
@@ -146,24 +152,24 @@ def _sort_children(
     opened, followed = [], False
     background = max(0.0, float(np.median(noisy)))
     for at, child in enumerate(children):
-        credit = _credit(child) - background / child.deviation
-        if at == best and child.rows > parent.node.rows * 0.4 and parent.credit > 0:
-            credit += min(parent.credit, 3)
-        heavy = max(credit, _credit(child)) > 0 and child.rows > cell_rows * 0.3
-        sure = heavy and credit > _SURE
+        evidence = _evidence(child) - background / child.deviation
+        if at == best and child.rows > parent.node.rows * _HEIR_SHARE and parent.evidence > 0:
+            evidence += min(parent.evidence, _MOST_INHERITED)
+        heavy = max(evidence, _evidence(child)) > 0 and child.rows > cell_rows * _LEAST_CELLS
+        sure = heavy and evidence > _SURE
         followed |= sure
         if heavy and child.width > 1:
-            opened.append(_Open(child, parent.noise, shares[at], credit))
+            opened.append(_Parent(child, parent.noise, shares[at], evidence))
         else:
             sketch.leaves.append(child._replace(rows=shares[at]))
             sketch.clumps.extend([child] if sure else [])
-    if not followed and parent.credit > _SURE:
+    if not followed and parent.evidence > _SURE:
         sketch.clumps.append(parent.node)
     return opened
 
 
 def _record(
-    line: Line, mechanism: str, level: list[list[Leaf]], opened: list[Leaf], run: Run
+    line: Line, mechanism: str, level: list[list[Node]], opened: list[Node], run: Run
 ) -> None:
     nodes = [node for children in level for node in children]
     run.record(

@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,24 +11,11 @@ from dpsc_core.data.keys import Counts, Keys, key_array
 from dpsc_core.mechanisms.laplace import noisy_histogram
 from dpsc_core.mechanisms.run import Run, tallest
 from dpsc_core.mechanisms.trace import Place, Span, Step
-from dpsc_core.releases.lattice import Lattice, between
+from dpsc_core.releases.column.cells import Node, magnitude_spans
+from dpsc_core.releases.lattice import Lattice
 
-_BINADE = 1 << 52
-
-
-class Leaf(NamedTuple):
-    """Consecutive points, with a rough count of their rows."""
-
-    low: int
-    high: int
-    rows: float
-    deviation: float
-    """Of the noise in `rows`."""
-
-    @property
-    def width(self) -> int:
-        """The number of points."""
-        return self.high - self.low + 1
+_FAINT = 3
+"""Noise scales that an empty magnitude reaches once in 40 times."""
 
 
 @dataclass(frozen=True)
@@ -38,15 +24,25 @@ class Line:
 
     lattice: Lattice
     points: Keys
+    """Distinct, and in order."""
     before: Counts
     """The rows before each point, and then all of them."""
     place: Place
+    beyond: int = 0
+    """The rows with a value that the lattice does not reach."""
 
     def count(self, spans: list[Span]) -> Counts:
         """Return the exact rows in each span."""
-        lows, highs = (key_array(ends, self.lattice.size) for ends in zip(*spans, strict=True))
-        ends = np.searchsorted(self.points, highs, side="right")
-        return self.before[ends] - self.before[np.searchsorted(self.points, lows)]
+        starts, ends = self._positions(spans)
+        return self.before[ends] - self.before[starts]
+
+    def within(self, spans: list[Span]) -> tuple[Keys, Counts]:
+        """Return the points that hold rows in some disjoint spans, with their exact counts."""
+        starts, ends = (
+            np.bincount(at, minlength=len(self.before)) for at in self._positions(spans)
+        )
+        inside = np.cumsum(starts - ends)[:-1] > 0
+        return self.points[inside], np.diff(self.before)[inside]
 
     def bars(self, spans: list[Span], noisy: Counts) -> tuple[tuple[int, int, int], ...]:
         """Return the tallest of some noisy counts, in the domain's keys, for the trace."""
@@ -60,38 +56,22 @@ class Line:
         keys = self.lattice.keys(ends).tolist()
         return tuple(zip(keys[::2], keys[1::2], strict=True))
 
-
-def magnitude_spans(lattice: Lattice, bits: int = 4) -> list[Span]:
-    """Cut the lattice at zero and at ± the powers of 2^bits. Real data crowds into few of these.
-
-    Floats beyond 2^±64 are cut at the powers of 2^64 only.
-    """
-    if lattice.floating:
-        exponents = (*range(63, 959, 64), *range(959, 1087, bits), *range(1087, 2047, 64))
-        distances = [1, *(exponent * _BINADE for exponent in exponents)]
-    else:
-        reach = max(abs(lattice.origin), abs(lattice.size - lattice.origin)).bit_length()
-        powers = (*range(0, min(reach + 1, 64), bits), *range(64, reach + 1, 4))
-        distances = [1 << power for power in powers]
-    cuts = [lattice.origin + far for far in distances] + [lattice.origin + 1 - d for d in distances]
-    return between([0, *sorted(cut for cut in cuts if 0 < cut < lattice.size), lattice.size])
+    def _positions(self, spans: list[Span]) -> tuple[Counts, Counts]:
+        lows, highs = (key_array(ends, self.lattice.size) for ends in zip(*spans, strict=True))
+        return np.searchsorted(self.points, lows), np.searchsorted(self.points, highs, side="right")
 
 
-def subdivide(low: int, high: int, bits: int) -> list[Span]:
-    """Cut a span into at most 2^bits parts, whose width is a power of two."""
-    return between([*range(low, high + 1, 1 << max(0, (high - low).bit_length() - bits)), high + 1])
-
-
-def count_magnitudes(line: Line, epsilon: Fraction, run: Run) -> list[Leaf]:
+def count_magnitudes(line: Line, epsilon: Fraction, run: Run) -> list[Node]:
     """Return the magnitudes that look occupied. This is a plain histogram."""
     spans = magnitude_spans(line.lattice)
     noisy, scale = noisy_histogram(line.count(spans), epsilon, run)
     # Data seldom skips a magnitude, so beside a clear one less evidence is asked.
-    cutoff = round(float(scale) * (3 + math.log(len(spans))))
-    clear = noisy >= min(cutoff, max(noisy.max(), 3 * float(scale)))
+    faint = _FAINT * float(scale)
+    cutoff = round(faint + float(scale) * math.log(len(spans)))
+    clear = noisy >= min(cutoff, max(noisy.max(), faint))
     beside = np.convolve(clear, [1, 1, 1])[1:-1] > 0
-    occupied = np.flatnonzero(beside & (noisy >= 3 * float(scale))).tolist()
-    heavy = [Leaf(*spans[at], int(noisy[at]), 2**0.5 * float(scale)) for at in occupied]
+    occupied = np.flatnonzero(beside & (noisy >= faint)).tolist()
+    heavy = [Node(*spans[at], int(noisy[at]), 2**0.5 * float(scale)) for at in occupied]
     run.record(
         Step(
             "laplace",
@@ -100,7 +80,7 @@ def count_magnitudes(line: Line, epsilon: Fraction, run: Run) -> list[Leaf]:
             "rows with noise, or come near it beside one that does. Only those are searched.",
             Budget(epsilon),
             line.place,
-            chosen=line.in_keys([leaf[:2] for leaf in heavy]),
+            chosen=line.in_keys([node[:2] for node in heavy]),
             cutoff=cutoff,
             bars=line.bars(spans, noisy),
         )

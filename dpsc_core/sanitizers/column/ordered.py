@@ -1,37 +1,79 @@
-"""One ordered column with no bounds: find the rows, choose cells around them, count afresh."""
+"""One ordered column with no bounds: find the rows, cut cells around them, count in a tree.
+
+The numbers here trade the budget spent on finding the rows against that left for counting them.
+They were set on the columns of `benchmarks/accuracy.py`. Most are in units of εn, the number of
+rows as a multiple of the noise.
+"""
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
 from dpsc_core.budget.budget import Budget
 from dpsc_core.data.dataset import Column, tally
-from dpsc_core.data.keys import Counts, prefix_sums
-from dpsc_core.mechanisms.laplace import noisy_histogram
+from dpsc_core.data.domain import Domain
+from dpsc_core.data.keys import Counts
 from dpsc_core.mechanisms.run import Run
 from dpsc_core.mechanisms.setting import Setting
-from dpsc_core.mechanisms.trace import Place, Span, Step
-from dpsc_core.noise.discrete import laplace_variance
-from dpsc_core.releases.histogram import (
-    BLANK,
-    Histogram,
-    Uncertainty,
-    nearest_with_total,
-    whole_counts,
-)
+from dpsc_core.mechanisms.trace import Span
+from dpsc_core.releases.column.cells import Node, Sketch, first_cells
+from dpsc_core.releases.column.fitting import fit_column
+from dpsc_core.releases.column.growth import FANOUT
+from dpsc_core.releases.histogram import Histogram
 from dpsc_core.releases.lattice import Lattice, coarser_lattices
-from dpsc_core.releases.shapes import occupied_cells, shape_axis
-from dpsc_core.sanitizers.column.cells import Sketch, final_cells
+from dpsc_core.sanitizers.column.counting import count_tree
 from dpsc_core.sanitizers.column.descent import levels_under
-from dpsc_core.sanitizers.column.magnitudes import Leaf, Line, count_magnitudes
-from dpsc_core.sanitizers.column.precision import choose_lattice
+from dpsc_core.sanitizers.column.magnitudes import Line, count_magnitudes
+from dpsc_core.sanitizers.column.precision import choose_lattice, on_lattice
+from dpsc_core.sanitizers.column.roughness import is_rough, tied_rows
 
-Search = Callable[[Line, list[Leaf], int, float, Budget, Run], Sketch]
+Search = Callable[[Line, list[Node], int, float, Budget, Run], Sketch]
 """Sketches the rows under heavy roots, given their typical depth and the rows wanted in a cell."""
 
-_MOST_CELLS = 4096
+
+class _Share(NamedTuple):
+    """What a stage takes of the column's ε."""
+
+    least: float
+    most: float
+    wanted: float = 0
+    """Between those shares, the εn at which its noise is a small part of the rows."""
+
+
+_PRECISION = _Share(0.01, 0.1, 300)
+_MAGNITUDES = _Share(0.01, 0.16, 250)
+_SEARCH = _Share(0.03, 0.35, 170)
+"""It wants that much for each level."""
+_ROUGHNESS = _Share(0.03, 0.03)
+_TIES = _Share(0.02, 0.02)
+_GAUSSIAN_DEPTH = 9
+"""Past this many levels, a search with δ needs hardly more."""
+
+_TWO_LEVELS, _THREE_LEVELS, _FOUR_LEVELS = 1500, 6000, 300_000
+"""The εn from which a rough column is counted in a tree of that depth."""
+_SMOOTH_TREE = 50_000
+"""The εn from which a smooth column has so many cells that two levels beat one."""
+_SMOOTH_FIRST_CELLS = 24
+_CELL_ROWS = 1.7
+"""Times √(n/ε), in a count of one level: more cells add noise, and fuller ones guesswork."""
+_LEAST_CELL_ROWS = 40
+"""Times 1/ε. Thinner cells cannot be told from empty ones."""
+_MOST_CELLS = 1024
+_POINT_ROWS = 8
+_FEW_POINTS = (32, 256)
+"""Points are counted in one level if each may get `_POINT_ROWS`/ε rows, within these numbers."""
+_COMMON_ROWS = 40
+"""Times 1/ε. Spreading a rarer value over its cell errs by less than the noise does."""
+_MOSTLY_TIED = 0.6
+"""The share of the rows on common values at which a fourth level has nothing left to place."""
+_DIRECT_RANGE = FANOUT**5
+"""A declared range of up to this size is searched whole, with no count of its magnitudes."""
+_PURE_SIZE = FANOUT**3
+"""A domain of up to this size gains nothing from δ: Laplace counts reach its single values."""
 
 
 def sanitize_column(
@@ -40,41 +82,125 @@ def sanitize_column(
     """Release one column, or return None if no rows stand out from the noise.
 
     The stages add up to `budget`. How it is shared depends on the row count and on earlier
-    noisy answers, never on the rows; given those answers, the rest always costs what is left.
+    noisy answers, never on the rows; given those answers, the count always costs what is left.
     """
-    rows = int(counts.sum())
+    account = _Account(int(counts.sum()), Fraction(budget.epsilon), Fraction(budget.epsilon))
     keys, weights = tally(column, counts)
-    # Errors grow as this, so the searches can afford a share that falls as it rises.
-    strength = float(rows * budget.epsilon) ** 0.25
-    look = budget.epsilon * _share(0.65 / strength, 0.3)
-    left, lattice = Fraction(budget.epsilon), Lattice(column.domain)
+    lattice = Lattice(column.domain)
     if coarser_lattices(column.domain):
-        lattice = choose_lattice(column.domain, keys, weights, look * Fraction(2, 3), run)
-        left -= look * Fraction(2, 3)
-    line = Line(lattice, lattice.points(keys), prefix_sums(weights), Place(0, "value"))
+        lattice = choose_lattice(column.domain, keys, weights, account.take(_PRECISION), run)
+    line = on_lattice(lattice, keys, weights)
+    if not (plan := _plan_for_small(lattice, account)):
+        delta = budget.delta / (1 if account.depth == 1 else 2)
+        sketch = _find_rows(line, search, account, delta, run)
+        plan = _plan_from(sketch, line, account, budget.delta - delta, run)
+    left = Budget(account.left, plan.delta)
+    levels, missing = count_tree(line, plan.cells, account.rows, plan.depth, left, run)
+    return fit_column(column.name, lattice, levels, missing, account.rows)
 
-    few_points = max(32, min(1.5 * strength**2, _MOST_CELLS))
-    if lattice.size <= few_points:
-        spans = [(point, point) for point in range(lattice.size)]
+
+def column_uses_delta(domain: Domain) -> bool:
+    """Tell whether δ would make the release of a column any better."""
+    return domain.kind == "text" or (domain.kind != "category" and domain.size > _PURE_SIZE)
+
+
+@dataclass
+class _Account:
+    """A column's ε, and what the stages so far have left of it."""
+
+    rows: int
+    epsilon: Fraction
+    left: Fraction
+
+    @property
+    def size(self) -> float:
+        """εn."""
+        return float(self.rows * self.epsilon)
+
+    @property
+    def depth(self) -> int:
+        return 1 + (self.size >= _TWO_LEVELS) + (self.size >= _THREE_LEVELS)
+
+    @property
+    def few_points(self) -> float:
+        return float(np.clip(self.size / _POINT_ROWS, *_FEW_POINTS))
+
+    @property
+    def cell_rows(self) -> float:
+        best = _CELL_ROWS * math.sqrt(self.rows / self.left)
+        return max(best, _LEAST_CELL_ROWS / float(self.left), self.rows / _MOST_CELLS)
+
+    def take(self, share: _Share, times: int = 1) -> Fraction:
+        wanted = min(max(times * share.wanted / self.size, share.least), share.most)
+        cost = self.epsilon * Fraction(round(1000 * wanted), 1000)
+        self.left -= cost
+        return cost
+
+
+class _Plan(NamedTuple):
+    """How to count a column."""
+
+    cells: list[Span]
+    """Of the first level."""
+    depth: int
+    delta: Fraction = Fraction(0)
+    """For finding common values."""
+
+
+def _plan_for_small(lattice: Lattice, account: _Account) -> _Plan | None:
+    """Plan a count that reaches every point with no search, if there is one."""
+    whole = Node(0, lattice.size - 1, account.rows, 0)
+    if lattice.size <= account.few_points or lattice.domain.kind == "category":
+        return _Plan([(point, point) for point in range(lattice.size)], 1)
+    if levels_under(whole) <= account.depth:
+        return _Plan(lattice.divide(whole.low, whole.high, FANOUT), levels_under(whole))
+    return None
+
+
+def _find_rows(line: Line, search: Search, account: _Account, delta: Fraction, run: Run) -> Sketch:
+    lattice = line.lattice
+    if lattice.domain.bounded and not lattice.floating and lattice.size <= _DIRECT_RANGE:
+        heavy = [Node(0, lattice.size - 1, account.rows, 1)]
     else:
-        heavy = count_magnitudes(line, look, run)
-        left -= look
-        roots = [leaf for leaf in heavy if leaf.width > 1]
-        # Noise grows with the number of cells, and the guesswork within one with its rows.
-        cell_rows = max(1.7 * math.sqrt(rows / left), 40 / float(left), rows / _MOST_CELLS)
-        # A faint magnitude beside a few small ones is not worth a search: it gets coarse cells.
-        clear = [root for root in roots if root.rows > min(4 * root.deviation, rows / 100)]
-        if sum(root.width for root in clear) <= few_points:
-            points = [point for root in clear for point in range(root.low, root.high + 1)]
-            sketch = Sketch([], [Leaf(point, point, 0, 0) for point in points])
-        else:
-            depth = _typical_depth(roots)
-            share = _share(1.7 * math.sqrt(min(depth, 9)) / strength, 0.45)
-            sketch = search(line, roots, depth, cell_rows, Budget(left * share, budget.delta), run)
-            left -= left * share
-        sketch.clumps.extend(leaf for leaf in heavy if leaf.width == 1)
-        spans = final_cells(lattice, sketch, cell_rows)
-    return _count_cells(column.name, line, spans, rows, left, run)
+        heavy = count_magnitudes(line, account.take(_MAGNITUDES), run)
+    spikes = [node for node in heavy if node.width == 1]
+    roots = [node for node in heavy if node.width > 1]
+    # A faint magnitude beside a few small ones is not worth a search: it gets coarse cells.
+    clear = [root for root in roots if root.rows > min(4 * root.deviation, account.rows / 100)]
+    if sum(root.width for root in clear) <= account.few_points:
+        points = [Node(at, at, 0, 0) for root in clear for at in range(root.low, root.high + 1)]
+        return Sketch([], points + spikes)
+    depth = _typical_depth(roots)
+    cost = account.take(_SEARCH, min(depth, _GAUSSIAN_DEPTH) if delta else depth)
+    sketch = search(line, roots, depth, account.cell_rows, Budget(cost, delta), run)
+    return Sketch(sketch.leaves, sketch.clumps + spikes)
+
+
+def _plan_from(sketch: Sketch, line: Line, account: _Account, delta: Fraction, run: Run) -> _Plan:
+    """Count a smooth column in few levels, which is quieter, and a rough one in more."""
+    lattice, depth = line.lattice, account.depth
+    cells = first_cells(lattice, sketch, account.cell_rows)
+    if depth == 1 or not is_rough(line, cells, account.cell_rows, account.take(_ROUGHNESS), run):
+        if account.size < _SMOOTH_TREE or not sketch.leaves:
+            return _Plan(cells, 1)
+        return _Plan(first_cells(lattice, sketch, account.rows / _SMOOTH_FIRST_CELLS), 2)
+
+    cells = first_cells(lattice, sketch, account.rows / FANOUT)
+    tied = tied_rows(
+        line, cells, math.ceil(_COMMON_ROWS / account.epsilon), account.take(_TIES), run
+    )
+    if sketch.bulk_width > 2 * FANOUT**depth:  # the tree falls short of single values
+        if tied and not delta:
+            depth += 1
+        elif account.size >= _FOUR_LEVELS:
+            depth += tied < _MOSTLY_TIED * sum(n.rows for n in sketch.leaves if n.width > 1)
+    return _Plan(cells, depth, delta if tied else Fraction(0))
+
+
+def _typical_depth(roots: list[Node]) -> int:
+    """Average over the rows, so that a false alarm at 10^18 does not set the noise."""
+    weights = [max(root.rows - 2 * root.deviation, 1) for root in roots]
+    return round(float(np.average([levels_under(root) for root in roots], weights=weights)))
 
 
 def column_rows_needed(setting: Setting) -> float:
@@ -86,52 +212,3 @@ def column_rows_needed(setting: Setting) -> float:
     levels = max(domain.bits for domain in setting.domains if domain.kind != "text") // 4
     noise = 40 * math.sqrt(levels) if setting.budget.delta else 20 * levels
     return max(float((9 / alpha) ** (4 / 3)), noise / alpha if levels > 16 else 0) / epsilon
-
-
-def _share(wanted: float, most: float) -> Fraction:
-    return Fraction(max(10, round(1000 * min(wanted, most))), 1000)
-
-
-def _typical_depth(roots: list[Leaf]) -> int:
-    """Average over the rows, so that a false alarm at 10^18 does not set the noise."""
-    weights = [max(root.rows - 2 * root.deviation, 1) for root in roots]
-    return round(float(np.average([levels_under(root) for root in roots], weights=weights)))
-
-
-def _count_cells(
-    name: str, line: Line, spans: list[Span], rows: int, epsilon: Fraction, run: Run
-) -> Histogram | None:
-    """Count the cells and the missing rows, which together partition the rows."""
-    exact = np.append(line.count(spans), rows - line.before[-1])
-    noisy, scale = noisy_histogram(exact, epsilon, run)
-    kept = occupied_cells(line.lattice, spans, noisy[:-1], float(scale))
-    run.record(
-        Step(
-            "laplace",
-            "Count the cells",
-            f"The {len(spans):,} cells are counted afresh with Laplace noise; {kept.sum():,} of "
-            "them stand out from it, and are kept.",
-            Budget(epsilon),
-            line.place,
-            bars=line.bars([spans[at] for at in np.flatnonzero(kept)], noisy[:-1][kept]),
-        )
-    )
-    counted = np.append(kept, noisy[-1] > 6 * scale)
-    # Keeping the best stretches biases their sum upwards, so noise alone must not pass.
-    if noisy[counted].sum() < max(rows / 3, 12 * scale):
-        return None
-    fitted = np.zeros(len(noisy))
-    fitted[counted] = nearest_with_total(noisy[counted], rows)
-    axis, firsts, roughness = shape_axis(name, line.lattice, spans, fitted[:-1], kept)
-    # Cells can look smooth and still hide spikes too small for the search to see.
-    roughness = max(roughness, min(0.25, 12 * float(scale) * int(kept.sum()) / rows))
-    variance = laplace_variance(scale)
-    lost = abs(rows - int(noisy[counted].sum())) - math.sqrt(variance * counted.sum())
-    blank = [BLANK] * int(counted[-1])
-    return Histogram(
-        (axis,),
-        np.array([*firsts[:-1], *blank], dtype=np.int64)[:, None],
-        np.array([*firsts[1:] - 1, *blank], dtype=np.int64)[:, None],
-        whole_counts(fitted[counted], rows),
-        Uncertainty(variance, hidden=8 * float(scale) + max(0.0, lost), roughness=roughness),
-    )

@@ -6,11 +6,17 @@ import numpy as np
 
 from dpsc_core.budget.budget import Budget
 from dpsc_core.data.domain import Domain
-from dpsc_core.data.keys import Counts, Keys
+from dpsc_core.data.keys import Counts, Keys, prefix_sums, sum_by_key
 from dpsc_core.mechanisms.laplace import noisy_histogram
 from dpsc_core.mechanisms.run import Run
 from dpsc_core.mechanisms.trace import Place, Step
 from dpsc_core.releases.lattice import Lattice, coarser_lattices
+from dpsc_core.sanitizers.column.magnitudes import Line
+
+_CLEAR = 4.5
+"""Noise scales from which a class surely holds rows; an empty one gets there once in 180."""
+_PENALTY = 1.5
+"""Noise scales that each further class must average for a finer grid to be kept."""
 
 
 def choose_lattice(
@@ -31,8 +37,8 @@ def choose_lattice(
     noisy, scale = noisy_histogram(classes, epsilon, run)
     # Keep a finer grid only where the classes it takes in outweigh a charge for each. A grid
     # too fine costs only needless digits, so with no clear class the finest is kept.
-    gains = np.cumsum(noisy - 1.5 * float(scale))
-    clear = np.flatnonzero(noisy > 4.5 * float(scale))
+    gains = np.cumsum(noisy - _PENALTY * float(scale))
+    clear = np.flatnonzero(noisy > _CLEAR * float(scale))
     rank = len(lattices) - 1
     if len(clear):
         rank = int(clear[-1] + np.argmax(gains[clear[-1] :]))
@@ -50,3 +56,15 @@ def choose_lattice(
         )
     )
     return lattice
+
+
+def on_lattice(lattice: Lattice, keys: Keys, counts: Counts) -> Line:
+    """Round each value to the grid. One too large for the grid is set aside, and not clamped."""
+    place = Place(0, "value")
+    if lattice.step is None:
+        return Line(lattice, keys, prefix_sums(counts), place)
+    reached = np.ones(len(keys), dtype=bool)
+    if lattice.domain.kind == "float":
+        reached = np.abs(lattice.domain.values(keys)) <= 2.0**53 / 10**lattice.step
+    points, rows = sum_by_key(lattice.points(keys[reached]), counts[reached])
+    return Line(lattice, points, prefix_sums(rows), place, int(counts[~reached].sum()))

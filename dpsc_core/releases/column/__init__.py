@@ -1,0 +1,1 @@
+"""One ordered column, from noisy counts to a histogram. No private value is read here."""
