@@ -3,7 +3,7 @@
 import importlib
 import sys
 
-PARTS = ("accuracy", "boxes", "speed", "paper", "reading", "window")
+PARTS = ("accuracy", "boxes", "speed", "paper", "whole", "forecast", "reading", "writing", "window")
 
 if __name__ == "__main__":
     for part in sys.argv[1:] or PARTS:

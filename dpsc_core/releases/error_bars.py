@@ -8,6 +8,7 @@ import numpy as np
 
 from dpsc_core.releases.column.growth import FANOUT
 from dpsc_core.releases.histogram import BLANK, Histogram
+from dpsc_core.releases.model.intervals import model_margin
 
 _DEVIATIONS = 2.5
 """Well above the Gaussian's 1.96: the Laplace has longer tails, and so have hidden spikes."""
@@ -33,6 +34,11 @@ def estimate_count(
     The noise in the counted cells is known. Where the box cuts through a cell, the rows on each
     side are modelled: scattered at random, and bunched by the release's roughness.
     """
+    if histogram.uncertainty.misfit:  # the rows were drawn from a model
+        spread = math.ceil(model_margin(histogram, value, box))
+        return Estimate(
+            value, max(0, value - spread), min(int(histogram.counts.sum()), value + spread)
+        )
     inside = np.ones(len(histogram.counts))
     for at, (axis, ends) in enumerate(zip(histogram.axes, box, strict=True)):
         if ends is not None:

@@ -85,7 +85,8 @@ def test_columns_keep_their_correlation_and_text_takes_part():
     height = 150 + 20 * group + DRAW.integers(0, 15, 60_000)
     cells = np.column_stack([np.array(["a", "b", "c"], object)[group], height.astype(object)])
     cells[:40, 0], cells[-6000:, 1] = [f"rare {n}" for n in range(40)], None
-    release = dpsc.sanitize(dpsc.Dataset.from_arrays(cells, group == 2), epsilon=1, seed=0)
+    data = dpsc.Dataset.from_arrays(cells, group == 2)
+    release = dpsc.sanitize(data, method="adaptive", epsilon=1, seed=0)
     table = release.to_dataset()
     assert set(values(release)) == {"a", "b", "c"}
     assert release.count(["b", 170], ["b", 184]).value == pytest.approx(18_000, rel=0.03)

@@ -100,6 +100,8 @@ def first_cells(lattice: Lattice, sketch: Sketch, cell_rows: float) -> list[Span
     lengths = [lattice.length(*span) for span in between(edges)]
     cuts = {*edges, *spikes, *(spike + 1 for spike in spikes)}
     cuts.add(min(max(lattice.origin, 0), lattice.size))  # many columns are never negative
+    if lattice.domain.bounded:  # values beyond a declared range pile up on its ends
+        cuts.update((1, lattice.size - 1))
     cuts.update(_tail_cuts(lattice, edges, lengths))
     for low, high, rows, _ in sketch.clumps:
         share = Fraction(lattice.length(low, high)) / lengths[bisect_right(edges, low) - 1]

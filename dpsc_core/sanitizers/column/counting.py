@@ -23,7 +23,7 @@ _LEAST_VARIANCE = 1e-4
 
 
 def count_tree(
-    line: Line, cells: list[Span], rows: int, depth: int, budget: Budget, run: Run
+    line: Line, cells: list[Span], depth: int, budget: Budget, run: Run
 ) -> tuple[list[Level], Estimates]:
     """Count `cells` and `depth` − 1 levels below them. Returns those, and the missing rows.
 
@@ -42,7 +42,7 @@ def count_tree(
         "and counted again. A row lies in one node of each level, so they share one budget."
     )
     with run.group("Count the cells", sentence, budget, "whole"):
-        missing = counter.noisy(np.array([rows - line.before[-1] - line.beyond]), depth)
+        missing = counter.noisy(np.array([line.missing]), depth)
         levels = [Level(cells, np.zeros(len(cells), int), *counter.noisy(line.count(cells), 1))]
         counter.record(levels)
         spent = np.zeros(len(cells), dtype=bool)

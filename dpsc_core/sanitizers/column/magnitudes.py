@@ -28,8 +28,8 @@ class Line:
     before: Counts
     """The rows before each point, and then all of them."""
     place: Place
-    beyond: int = 0
-    """The rows with a value that the lattice does not reach."""
+    missing: int = 0
+    """The rows with no value. Those whose value the lattice does not reach are counted nowhere."""
 
     def count(self, spans: list[Span]) -> Counts:
         """Return the exact rows in each span."""

@@ -28,7 +28,7 @@ from dpsc_core.releases.lattice import Lattice, coarser_lattices
 from dpsc_core.sanitizers.column.counting import count_tree
 from dpsc_core.sanitizers.column.descent import levels_under
 from dpsc_core.sanitizers.column.magnitudes import Line, count_magnitudes
-from dpsc_core.sanitizers.column.precision import choose_lattice, on_lattice
+from dpsc_core.sanitizers.column.precision import choose_lattice, finite, on_lattice
 from dpsc_core.sanitizers.column.roughness import is_rough, tied_rows
 
 Search = Callable[[Line, list[Node], int, float, Budget, Run], Sketch]
@@ -55,7 +55,7 @@ _GAUSSIAN_DEPTH = 9
 
 _TWO_LEVELS, _THREE_LEVELS, _FOUR_LEVELS = 1500, 6000, 300_000
 """The εn from which a rough column is counted in a tree of that depth."""
-_SMOOTH_TREE = 50_000
+_SMOOTH_TREE = 200_000
 """The εn from which a smooth column has so many cells that two levels beat one."""
 _SMOOTH_FIRST_CELLS = 24
 _CELL_ROWS = 1.7
@@ -86,16 +86,18 @@ def sanitize_column(
     """
     account = _Account(int(counts.sum()), Fraction(budget.epsilon), Fraction(budget.epsilon))
     keys, weights = tally(column, counts)
+    present = int(weights.sum())
+    keys, weights = finite(column.domain, keys, weights)
     lattice = Lattice(column.domain)
     if coarser_lattices(column.domain):
         lattice = choose_lattice(column.domain, keys, weights, account.take(_PRECISION), run)
-    line = on_lattice(lattice, keys, weights)
+    line = on_lattice(lattice, keys, weights, account.rows - present)
     if not (plan := _plan_for_small(lattice, account)):
         delta = budget.delta / (1 if account.depth == 1 else 2)
         sketch = _find_rows(line, search, account, delta, run)
         plan = _plan_from(sketch, line, account, budget.delta - delta, run)
     left = Budget(account.left, plan.delta)
-    levels, missing = count_tree(line, plan.cells, account.rows, plan.depth, left, run)
+    levels, missing = count_tree(line, plan.cells, plan.depth, left, run)
     return fit_column(column.name, lattice, levels, missing, account.rows)
 
 

@@ -1,5 +1,6 @@
 """Find, privately, the grid that a column's values lie on."""
 
+import sys
 from fractions import Fraction
 
 import numpy as np
@@ -13,8 +14,8 @@ from dpsc_core.mechanisms.trace import Place, Step
 from dpsc_core.releases.lattice import Lattice, coarser_lattices
 from dpsc_core.sanitizers.column.magnitudes import Line
 
-_CLEAR = 4.5
-"""Noise scales from which a class surely holds rows; an empty one gets there once in 180."""
+_CLEAR = 6
+"""Noise scales from which a class surely holds rows; an empty one gets there once in 800."""
 _PENALTY = 1.5
 """Noise scales that each further class must average for a finer grid to be kept."""
 
@@ -58,13 +59,21 @@ def choose_lattice(
     return lattice
 
 
-def on_lattice(lattice: Lattice, keys: Keys, counts: Counts) -> Line:
+def finite(domain: Domain, keys: Keys, counts: Counts) -> tuple[Keys, Counts]:
+    """Set infinities aside. They were read as the largest floats, which nobody wrote."""
+    if domain.kind != "float":
+        return keys, counts
+    kept = np.abs(domain.values(keys)) < sys.float_info.max
+    return (keys, counts) if kept.all() else (keys[kept], counts[kept])
+
+
+def on_lattice(lattice: Lattice, keys: Keys, counts: Counts, missing: int) -> Line:
     """Round each value to the grid. One too large for the grid is set aside, and not clamped."""
     place = Place(0, "value")
     if lattice.step is None:
-        return Line(lattice, keys, prefix_sums(counts), place)
+        return Line(lattice, keys, prefix_sums(counts), place, missing)
     reached = np.ones(len(keys), dtype=bool)
     if lattice.domain.kind == "float":
         reached = np.abs(lattice.domain.values(keys)) <= 2.0**53 / 10**lattice.step
     points, rows = sum_by_key(lattice.points(keys[reached]), counts[reached])
-    return Line(lattice, points, prefix_sums(rows), place, int(counts[~reached].sum()))
+    return Line(lattice, points, prefix_sums(rows), place, missing)
