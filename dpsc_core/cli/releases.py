@@ -24,6 +24,7 @@ from dpsc_core.reports.snapshot import restore
 from dpsc_core.runs import start
 from dpsc_core.runs.preview import preview
 
+_WORTH_COUNTING = 0.01
 _PATHS = ("output", "report", "ledger")
 _INPUTS = ("ledger", "schema", "candidates", "unlabelled")
 _CHOICES = ("columns", "drop", "label", "positive", "public", "at_least")
@@ -184,7 +185,23 @@ def _summary(outcome: Result | Release, written: list[str]) -> list[str]:
     promise = f"{outcome.method}: {outcome.guarantee}"
     if isinstance(outcome, Result):
         return [outcome.hypothesis.describe(outcome.names), promise, *written]
-    return [*written[:1], promise, *written[1:]]
+    return [*written[:1], promise, *_shape(outcome), *written[1:]]
+
+
+def _shape(release: Release) -> list[str]:
+    """Say in a line how much of a table of several columns came through."""
+    columns = release.to_dict()["columns"].values()
+    if len(columns) == 1:
+        return []
+    blank = sum(column["blank"] for column in columns)
+    thinned = sum(c["unreleased_share"] >= _WORTH_COUNTING and not c["blank"] for c in columns)
+    counts = {
+        "left blank": blank,
+        f"with {_WORTH_COUNTING:.0%} or more withheld as rare": thinned,
+        f"group{'s' * (len(release.links) > 1)} of them measured together": len(release.links),
+    }
+    parts = [f"{number:,} {what}" for what, number in counts.items() if number]
+    return [", ".join([f"{len(columns) + (release.label is not None)} columns", *parts]) + "."]
 
 
 def _read_json(path: str, what: str, **options: Any) -> object:

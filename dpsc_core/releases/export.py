@@ -89,7 +89,9 @@ def lay_out(
     """Return the table that is written for a release's rows, or for its histogram."""
     if isinstance(content, Histogram):
         return _histogram(content, label)
-    columns = [*content.columns, *_label_column(content.label, content.labels)]
+    columns, follower = list(content.columns), content.label and content.label.before
+    place = content.names.index(follower) if follower in content.names else len(columns)
+    columns[place:place] = _label_column(content.label, content.labels)
     shuffled = len(content.columns) > _MOST_SORTED
     return Table(_named_apart(columns), content.counts, formats or {}, shuffled)
 

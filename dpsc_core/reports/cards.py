@@ -1,11 +1,11 @@
 """A card for each column of a release: its bars, its median, and what it was measured with."""
 
-from collections.abc import Sequence
 from functools import partial
 
 from dpsc_core.data.dataset import Column, Dataset
 from dpsc_core.data.labels import MISSING, NEGATIVE, POSITIVE
-from dpsc_core.releases.error_bars import Estimate, estimate_count
+from dpsc_core.releases.error_bars import Estimate
+from dpsc_core.releases.orders import count_interval
 from dpsc_core.releases.release import Release
 from dpsc_core.reports.bars import MOST_VALUES, Bar, Bars, column_bars, shown
 from dpsc_core.reports.drawings import bar_rows, histogram_svg, reach, span
@@ -22,6 +22,11 @@ _KINDS = {
     "category": "Listed categories",
     "text": "Text",
 }
+
+
+def column_names(release: Release) -> list[str]:
+    """List the released columns, the label among them."""
+    return [*release.names, *([release.label.name] if release.label else [])]
 
 
 def column_cards(release: Release) -> str:
@@ -64,7 +69,7 @@ def _card(release: Release, name: str, about: str, bars: Bars, blanks: int) -> s
         parts.append(paragraphs(["Not in the picture:"] * bool(bars.apart or blank)))
     first, more = bars.apart[:MOST_VALUES], bars.apart[MOST_VALUES:]
     parts += [bar_rows(first, top, blank), folded(f"{len(more):,} more", bar_rows(more, top))]
-    if partners := _partners(release.links, name):
+    if partners := _partners(release, name):
         parts.append(element("p", f"Measured with {listed(partners)}."))
     if bars.bins:
         lines = ((bar.name, f"{bar.rows:,}", span(bar)) for bar in bars.bins)
@@ -74,7 +79,7 @@ def _card(release: Release, name: str, about: str, bars: Bars, blanks: int) -> s
 
 def _interval(release: Release, at: int, rows: int, start: int, stop: int) -> Estimate:
     box = [(start, stop) if place == at else None for place in range(len(release.names))]
-    return estimate_count(release._histogram, rows, box)
+    return count_interval(release._histogram, rows, box)
 
 
 def _median(release: Release, at: int) -> str:
@@ -88,5 +93,6 @@ def _median(release: Release, at: int) -> str:
     return f"The median is {middle}" + ("." if low == high else f" ({low} to {high}).")
 
 
-def _partners(links: Sequence[Sequence[str]], name: str) -> list[str]:
-    return list(dict.fromkeys(o for link in links if name in link for o in link if o != name))
+def _partners(release: Release, name: str) -> list[str]:
+    linked = {other for link in release.links if name in link for other in link} - {name}
+    return [other for other in column_names(release) if other in linked]

@@ -9,7 +9,7 @@ from dpsc_core.learners.result import Result
 from dpsc_core.mechanisms.trace import Step
 from dpsc_core.releases.release import Release
 from dpsc_core.reports import account
-from dpsc_core.reports.cards import column_cards
+from dpsc_core.reports.cards import column_cards, column_names
 from dpsc_core.reports.drawings import rule_svg
 from dpsc_core.reports.markup import (
     STYLE,
@@ -27,8 +27,8 @@ _MOST_CELLS = 300
 _MOST_STEPS = 300
 _MOST_NAMED = 3
 """Columns in a title."""
-_MOST_OPEN = 30
-"""Links, or lines of a table, that are shown without a click."""
+_OPEN_LINKS, _OPEN_LINES = 60, 15
+"""Shown without a click."""
 
 
 def report_html(outcome: Result | Release) -> str:
@@ -58,14 +58,10 @@ def _title(outcome: Result | Release) -> str:
         return "The mechanism declined to answer"
     if isinstance(outcome, Result):
         return outcome.hypothesis.describe(outcome.names)
-    names = _columns(outcome)
+    names = column_names(outcome)
     if len(names) <= _MOST_NAMED:
         return f"Sanitized {', '.join(names)}"
     return f"A sanitized table of {len(names):,} columns"
-
-
-def _columns(release: Release) -> list[str]:
-    return [*release.names, *([release.label.name] if release.label else [])]
 
 
 def _findings(outcome: Result | Release) -> list[str]:
@@ -83,7 +79,7 @@ def _findings(outcome: Result | Release) -> list[str]:
         *_uses(outcome),
         *_links(outcome),
         *_blanks(outcome),
-        element("h2", "The columns" if len(_columns(outcome)) > 1 else "The column"),
+        element("h2", "The columns" if len(column_names(outcome)) > 1 else "The column"),
         element(
             "p",
             "Bars count the released rows. The line on each, and the figure after ±, mark a 95% "
@@ -95,7 +91,7 @@ def _findings(outcome: Result | Release) -> list[str]:
 
 def _uses(release: Release) -> list[str]:
     blank = [column.name for column in release.to_dataset().columns if column.missing.all()]
-    names, linked = _columns(release), {name for link in release.links for name in link}
+    names, linked = column_names(release), {name for link in release.links for name in link}
     by_links = release.method == "marginals" and len(names) > 1
     alone = [name for name in names if by_links and name not in linked and name not in blank]
     lists = zip(
@@ -108,14 +104,15 @@ def _uses(release: Release) -> list[str]:
 def _links(release: Release) -> list[str]:
     if not release.links:
         return []
-    place = {name: at for at, name in enumerate(_columns(release))}
-    ordered = sorted({tuple(sorted(map(place.__getitem__, link))) for link in release.links})
+    place = {name: at for at, name in enumerate(column_names(release))}
+    links = {frozenset(map(place.__getitem__, link)) for link in release.links}
+    ordered = sorted(sorted(link) for link in links if not any(link < other for other in links))
     names = list(place)
     chips = bullets((" × ".join(names[at] for at in link) for link in ordered), "links")
     return [
         element("h2", "Columns measured together"),
         element("p", "Each of these groups was counted jointly, and the rows follow those counts."),
-        chips if len(ordered) <= _MOST_OPEN else folded(f"{len(ordered):,} groups", chips),
+        chips if len(ordered) <= _OPEN_LINKS else folded(f"{len(ordered):,} groups", chips),
     ]
 
 
@@ -131,11 +128,11 @@ def _blanks(release: Release) -> list[str]:
     shares = {"Blank cells": blank} | ({"Withheld values": withheld} if withheld else {})
     header = ("Column", *shares)
     lines = [(name, *(percent(of.get(name, 0)) for of in shares.values())) for name in named]
-    more = lines[_MOST_OPEN:]
+    more = lines[_OPEN_LINES:]
     return [
         element("h2", "What was left blank"),
         element("p", account.blanks(release, withheld=bool(withheld))),
-        table(header, lines[:_MOST_OPEN]),
+        table(header, lines[:_OPEN_LINES]),
         folded(f"{len(more):,} more columns", table(header, more)) if more else "",
     ]
 
@@ -180,7 +177,7 @@ def _cells(release: Release) -> str:
         for cell in cells[:_MOST_CELLS]
     )
     cut = [f"The first {_MOST_CELLS} of {len(cells):,} cells."] * (len(cells) > _MOST_CELLS)
-    return table([*_columns(release), "Rows, with noise"], rows) + paragraphs(cut)
+    return table([*column_names(release), "Rows, with noise"], rows) + paragraphs(cut)
 
 
 def _range(domain: Domain, low: int | None, high: int | None) -> str:

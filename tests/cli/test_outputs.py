@@ -169,3 +169,11 @@ def test_rare_text_gets_the_chosen_word(dpsc, people):
     people.write_text(people.read_text() + "".join(f"1,hamlet {n},no\n" for n in range(900)))
     dpsc("sanitize people.csv --column town --epsilon 1 --seed 0 --rare Elsewhere --output out.csv")
     assert 800 < Path("out.csv").read_text().count("Elsewhere") < 1000
+
+
+def test_the_summary_of_a_whole_table_counts_what_was_lost(dpsc, people):
+    lines = people.read_text().splitlines()
+    cells = ["id,street", *(f"p{n},{f'lane {n}' if n % 4 else 'High'}" for n in range(4000))]
+    people.write_text("".join(f"{a},{b}\n" for a, b in zip(lines, cells, strict=True)))
+    out = dpsc("sanitize people.csv --epsilon 2 --seed 0 --output out.csv")[1]
+    assert "5 columns, 1 left blank, 1 with 1% or more withheld as rare, " in out
