@@ -27,14 +27,15 @@ _VALUES: dict[str, list[Any]] = {
     "decimal:2": [*(n * 1.25 for n in range(30)), -999],
     "date": [*(f"20{n:02}-{n % 12 + 1:02}-01" for n in range(30)), "9999-12-31"],
     "datetime": [*(f"2021-03-{n + 1:02}T08:{n:02}" for n in range(30)), "1900-01-01T00:00:01"],
-    "text": [*"abcdefghijklmnopqrst", "a name that one row has"],
+    "int:0..": [*range(0, 90_000, 300), 10**12],
+    "text": [*(f"name {n:03}" for n in range(300)), "a name that one row has"],
     "one-of:low|mid|high|top": ["low", "mid", "high", "top"],
 }
 """For each domain, some values in order, and last an outlier."""
 _CHANGES = ("a row moved", "a new value", "a far outlier", "cells turned missing", "a label")
 _ALPHA = 0.4
 """A loose aim, at which the paper's methods make few steps."""
-_MOST_COLUMNS, _MOST_DISTINCT, _TRIES = 3, 40, 2000
+_MOST_COLUMNS, _MOST_DISTINCT, _TRIES = 5, 400, 2000
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ def _pair(method: Method, budget: Budget, draw: np.random.Generator) -> Pair | N
     def pick(choices: Any) -> Any:
         return choices[draw.integers(len(choices))]
 
-    width = int(draw.integers(min(method.most_columns, _MOST_COLUMNS))) + 1
+    width = min(int(draw.geometric(0.45)), method.most_columns, _MOST_COLUMNS)
     specs = [pick(list(_VALUES)) for _ in range(width)]
     ordered = width > 1 and not specs[0].startswith(("text", "one-of")) and draw.random() < 0.2
     if ordered:

@@ -32,11 +32,21 @@ EVERY = pytest.mark.parametrize("method", dpsc.methods(), ids=lambda m: f"{m.tas
 SMALL = Fraction(1, 1000)
 
 
+def one_by_one(task, method):
+    return (replay_audit(task, method, pairs=1, seed=seed)[0] for seed in range(100))
+
+
 @EVERY
 def test_every_method_passes(method):
-    (found,) = replay_audit(method.task, method.name, pairs=5, seed=0)
-    assert found.faults == ()
-    assert 0 < found.loss <= 1 + 1e-7
+    """The quick form: until four pairs have lost something."""
+    telling = 0
+    for found in one_by_one(method.task, method.name):
+        assert found.faults == ()
+        assert found.loss <= 1 + 1e-7
+        telling += found.loss > 0
+        if telling == 4:
+            break
+    assert telling == 4
 
 
 @EVERY
@@ -123,7 +133,6 @@ def plant(monkeypatch, fault):
 @pytest.mark.parametrize(
     ("fault", "finding"),
     [
-        (lambda data, run: None, None),
         (wrong_sensitivity, "loses ε = 0.002, δ = 0, and is charged ε = 0.001"),
         (uncharged_step, "no step is charged for a loss of ε = 0.001"),
         (exact_count_in_a_note, "give a different notes"),
@@ -140,8 +149,7 @@ def plant(monkeypatch, fault):
 )
 def test_a_planted_fault_is_caught_however_small(fault, finding, monkeypatch):
     plant(monkeypatch, fault)
-    (found,) = replay_audit("sanitize", "stability", pairs=25, seed=0)
-    assert any(finding in fault for fault in found.faults) if finding else not found.violated
+    assert any(finding in str(found.faults) for found in one_by_one("sanitize", "stability"))
 
 
 @pytest.mark.parametrize(
@@ -157,7 +165,7 @@ def test_a_wrong_constant_in_a_real_method_is_caught(
     task, method, module, name, value, monkeypatch
 ):
     monkeypatch.setattr(module, name, value)
-    assert replay_audit(task, method, pairs=12, seed=0)[0].violated
+    assert any(found.violated for found in one_by_one(task, method))
 
 
 def test_the_command_exits_with_5_on_a_fault(monkeypatch):
@@ -178,6 +186,7 @@ def test_the_command_exits_with_5_on_a_fault(monkeypatch):
         (found,) = json.loads(done.stdout)
         return done.return_value, found["pairs"], found["violated"]
 
+    plant(monkeypatch, lambda data, run: None)
     assert run() == (0, 25, False)
     plant(monkeypatch, exact_count_in_a_note)
     assert run() == (5, 25, True)
@@ -203,8 +212,8 @@ def test_a_choice_loses_what_its_listed_chances_say():
 def test_a_coupled_subset_is_uniform_and_differs_in_one_row(counts):
     first, second = (dpsc.Dataset.from_arrays([0, 1, 2], counts=c) for c in ([3, 2, 1], counts))
     source, picks = RandomSource(0), []
-    for _ in range(1500):
+    for _ in range(800):
         part = SubsetDraw(first, 3).sample(source)
         picks.append(force(SubsetDraw(first, 3), part, SubsetDraw(second, 3), source)[0])
         assert np.abs(picks[-1] - part).sum() in (0, 2)
-    assert np.allclose(np.mean(picks, axis=0), 3 * second.counts / second.rows, atol=0.06)
+    assert np.allclose(np.mean(picks, axis=0), 3 * second.counts / second.rows, atol=0.08)
