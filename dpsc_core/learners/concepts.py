@@ -10,6 +10,7 @@ import numpy as np
 from dpsc_core.data.domain import Domain, Located
 from dpsc_core.data.keys import Keys, Mask, key_array
 from dpsc_core.data.specs import parse_domain
+from dpsc_core.data.text import TextDomain
 from dpsc_core.data.values import as_array
 from dpsc_core.errors import InputError
 
@@ -121,6 +122,13 @@ class Threshold(Hypothesis):
 
 
 def threshold_at(domain: Domain, cut: int, positive: str) -> Threshold:
+    """Build a threshold from a cut drawn among all keys. On text, move it to one that prints."""
+    if isinstance(domain, TextDomain) and cut < domain.size:
+        cut = domain.readable(cut)
+    return exact_threshold(domain, cut, positive)
+
+
+def exact_threshold(domain: Domain, cut: int, positive: str) -> Threshold:
     """Build a threshold. The cut past the last key is the cut at 0, the other way round."""
     if cut == domain.size:
         return Threshold((domain,), 0, "below" if positive == "above" else "above")
@@ -242,7 +250,7 @@ def _from_dict(rule: object, domains: tuple[Domain, ...]) -> Hypothesis:
             return AllNegative(domains)
         case {"cut": cut, "positive": "above" | "below" as positive} if single:
             beyond = int(domains[0].locate([cut]).side[0]) > 0
-            return threshold_at(domains[0], domains[0].key(cut) + beyond, positive)
+            return exact_threshold(domains[0], domains[0].key(cut) + beyond, positive)
         case {"value": value} if single:
             return Point(domains, keys([value]))
         case {"values": [*values]} if single:

@@ -15,7 +15,7 @@ from dpsc_core.data.keys import Counts, Keys, key_array
 from dpsc_core.data.labels import NEGATIVE, POSITIVE
 from dpsc_core.errors import InputError
 from dpsc_core.learners.classes import MOST_RULES, ConceptClass, project, try_class
-from dpsc_core.learners.concepts import Hypothesis, Point, Rectangle, threshold_at
+from dpsc_core.learners.concepts import Hypothesis, Point, Rectangle, exact_threshold
 from dpsc_core.learners.quality import (
     agreement,
     complete_rows,
@@ -94,7 +94,7 @@ def _choose(sample: Dataset, data: Dataset, setting: Setting, run: Run) -> Hypot
     cuts, ways, quality = [*seen, domain.size], directions(setting), threshold_quality(data)
     scores = np.concatenate([_scores_at(quality[way], cuts) for way in ways])
     way, at = divmod(pick(scores), len(cuts))
-    return threshold_at(domain, cuts[at], ways[way])
+    return exact_threshold(domain, cuts[at], ways[way])
 
 
 def _own_rules(sample: Dataset, setting: Setting, run: Run) -> list[Hypothesis]:
