@@ -63,6 +63,7 @@ def _add(menu: QMenu, title: str, chosen: Callable[[], object], keys: str = "") 
 def _file(menu: QMenu, window: Commands) -> None:
     opener = window.opener
     _add(menu, "&Open…", opener.browse, "Ctrl+O")
+    _add(menu, "Open a &folder of parts…", opener.browse_folder)
     recent = QMenu("Open &recent", menu)
     recent.aboutToShow.connect(partial(_list_recent, recent, window))
     menu.addMenu(recent)

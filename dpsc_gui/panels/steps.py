@@ -11,6 +11,7 @@ from dpsc_gui.panels.gauge import Gauge
 from dpsc_gui.panels.listing import ListingView
 from dpsc_gui.panels.pictured import Pictured, Recipe
 from dpsc_gui.panels.scenes import scene_maker, shows_sensitive, truth_allowed
+from dpsc_gui.plots.links import column_groups
 from dpsc_gui.plots.marks import Figure, message
 from dpsc_gui.plots.steps import step_figure
 from dpsc_gui.plots.view import FigureView
@@ -19,7 +20,9 @@ from dpsc_gui.state.jobs import Lane
 from dpsc_gui.state.records import Record
 from dpsc_gui.state.session import Session
 
-_PLAY_MILLISECONDS = 1400
+_PLAY_MILLISECONDS, _HURRIED_MILLISECONDS = 1400, 280
+_LONG_TRACE = 50
+"""From this many steps, Play hurries, or it would take over a minute."""
 _MOST_DEPTH = 1
 _POSITION = Qt.ItemDataRole.UserRole
 
@@ -56,8 +59,16 @@ class StepsPanel(Pictured):
         return int(item.data(0, _POSITION)) if item else 0
 
     def go(self, position: int) -> None:
+        """Go to a step, or on past it if it is folded away."""
+        onward = 1 if position > self.position else -1
+        while 0 <= position < len(self._items) and _folded(self._items[position]):
+            position += onward
         if 0 <= position < len(self._items):
             self.tree.setCurrentItem(self._items[position])
+
+    @property
+    def _at_end(self) -> bool:
+        return all(map(_folded, self._items[self.position + 1 :]))
 
     def recipe(self, *, exporting: bool) -> Recipe:
         self._follow_session()
@@ -82,7 +93,7 @@ class StepsPanel(Pictured):
         super().present(figure, revealing)
         at = self.position
         self.previous.setEnabled(at > 0)
-        self.next.setEnabled(at + 1 < len(self.walk))
+        self.next.setEnabled(not self._at_end)
         self.play.setEnabled(len(self.walk) > 1)
         if self._record and self.walk:
             outcome, step = self._record.outcome, self.walk[at]
@@ -130,6 +141,8 @@ class StepsPanel(Pictured):
         for step in record.outcome.trace if record else ():
             self._add(step, self.tree.invisibleRootItem(), ())
         self.tree.expandAll()
+        for group in column_groups(self.walk):
+            self._items[self.walk.index(group)].setExpanded(False)
         self.go(min(at, len(self.walk) - 1))
         self.tree.blockSignals(False)
 
@@ -150,18 +163,24 @@ class StepsPanel(Pictured):
         self.gauges[1].show_amounts(float(f"{spent.delta:.3g}"), 0, float(whole.delta))
 
     def _toggle_play(self) -> None:
-        if not self._player.isActive() and self.position + 1 == len(self.walk):
+        if not self._player.isActive() and self._at_end:
             self.go(0)
         self._set_playing(not self._player.isActive())
 
     def _set_playing(self, playing: bool) -> None:
         self.play.setText("Pause" if playing else "Play")
-        if playing:  # a long trace goes faster
-            self._player.start(_PLAY_MILLISECONDS // (1 if len(self.walk) < 40 else 5))
+        if playing:
+            long = sum(not _folded(item) for item in self._items) >= _LONG_TRACE
+            self._player.start(_HURRIED_MILLISECONDS if long else _PLAY_MILLISECONDS)
         else:
             self._player.stop()
 
     def _advance(self) -> None:
         self.go(self.position + 1)
-        if self.position + 1 >= len(self.walk) or not self.isVisible():
+        if self._at_end or not self.isVisible():
             self._set_playing(False)
+
+
+def _folded(item: QTreeWidgetItem) -> bool:
+    parent = item.parent()
+    return parent is not None and (not parent.isExpanded() or _folded(parent))

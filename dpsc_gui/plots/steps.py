@@ -9,7 +9,8 @@ import dpsc_core as dpsc
 from dpsc_gui.plots.binning import counted
 from dpsc_gui.plots.choices import chances_chart, in_play, zoom_chart
 from dpsc_gui.plots.framing import frame, key_scale
-from dpsc_gui.plots.keys import KeyScale
+from dpsc_gui.plots.keys import NAMED, KeyScale
+from dpsc_gui.plots.links import links_figure
 from dpsc_gui.plots.marks import Boxes, Chart, Curve, Figure, Mark, bars, level, stairs, stripes
 from dpsc_gui.plots.rows import BINS, plane_chart
 from dpsc_gui.plots.rules import rule_marks
@@ -28,6 +29,8 @@ def step_figure(
     scene: Scene, walk: Sequence[dpsc.Step], at: int, scores: Mapping[dpsc.Step, dpsc.Steps]
 ) -> Figure:
     """Draw step `at` of `walk`. `scores` is the curator's view, and may be empty."""
+    if graph := links_figure(scene, walk, at):
+        return graph
     step, earlier = walk[at], walk[:at]
     column = step.place.column
     if column is None and (step.chosen or step.bars or step in scores):
@@ -170,10 +173,10 @@ def _bars_chart(step: dpsc.Step, x: KeyScale) -> Chart:
     left, right, heights = x.before(lows), x.after(highs), np.array(counts, dtype=np.float64)
     chosen = np.array([any(a <= low <= b for a, b in step.chosen[:200]) for low in lows])
     axis: Scale = x
-    if x.domain.kind == "text" and all(a == b for a, b in zip(lows, highs, strict=True)):
+    if x.domain.kind in NAMED and all(a == b for a, b in zip(lows, highs, strict=True)):
         axis = x = frame(x.title, x.domain, [(np.array(lows, dtype=object), heights)])
         left, right = x.before(lows) + 0.1, x.after(highs) - 0.1
-    elif x.domain.kind == "text" or np.mean((left < x.low) | (right > x.high)) > 0.4:
+    elif x.domain.kind in NAMED or np.mean((left < x.low) | (right > x.high)) > 0.4:
         names = tuple(_brief(x.domain, low) for low in lows)
         axis = NamedScale("where each bar's range begins", -0.7, len(lows) - 0.3, names=names)
         left, right = np.arange(len(lows)) - 0.42, np.arange(len(lows)) + 0.42
@@ -240,17 +243,19 @@ def _gate_chart(step: dpsc.Step, noisy: int) -> Chart:
 def _costs_chart(walk: Sequence[dpsc.Step], step: dpsc.Step) -> Chart:
     """Show what each step of the run may cost, with this step's share picked out."""
     own = set(step.walk())
-    for each in walk:
-        if each.rule == "whole" and step in set(each.walk()):
-            own.add(each)
-    paying = [each.mechanism != "group" or each.rule == "whole" for each in walk]
-    costs = np.array([float(each.budget.epsilon) for each in walk]) * paying
+    concentrated = np.array([float(each.rho) for each in walk])
+    if walk[0].rule == "whole" and concentrated.any():  # the run adds up ρ, and not ε
+        costs, unit, suffix = 100 * concentrated / concentrated.sum(), "budget", "%"
+    else:
+        own.update(each for each in walk if each.rule == "whole" and step in set(each.walk()))
+        paying = [each.mechanism != "group" or each.rule == "whole" for each in walk]
+        costs, unit, suffix = np.array([float(e.budget.epsilon) for e in walk]) * paying, "ε", ""
     ours, edges = np.array([each in own for each in walk]), np.arange(len(walk) + 1) + 0.5
     marks = [
         bars("true", "", edges, costs * ~ours, 0.5),
         bars("released", "this step" if (costs * ours).any() else "", edges, costs * ours),
     ]
-    y = Scale("ε", 0, 1.1 * float(costs.max()) or 1)
+    y = Scale(unit, 0, 1.1 * float(costs.max()) or 1, suffix=suffix)
     return Chart(Scale("", 0.3, len(walk) + 0.7, 1), y, marks, "Cost of each step", row=1)
 
 

@@ -167,5 +167,14 @@ EXAMPLES = {
         _townsfolk("income"),
         Settings("sanitize"),
     ),
+    "whole-table": Example(
+        _SANITIZING,
+        "A whole table",
+        "Twelve related, made-up columns, with nothing declared. Each picture sets a released "
+        "column against the true one, worst first, and Pairs scores every two together. Under "
+        "Steps, Play shows the columns being found and then linked.",
+        FileSource(RESOURCES / "residents.csv.gz", {"public": True}),
+        Settings("sanitize", "marginals"),
+    ),
 }
 FIRST = "threshold"

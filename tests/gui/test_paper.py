@@ -1,11 +1,14 @@
 """The Steps tab's reading of real traces: the paper's lines, the chances, and the zoom."""
 
 from collections import Counter
+from itertools import combinations
 
 import numpy as np
 import pytest
 
 import dpsc_core as dpsc
+from dpsc_gui.plots.links import column_groups
+from dpsc_gui.plots.marks import Curve
 from dpsc_gui.plots.scene import Scene
 from dpsc_gui.plots.steps import step_figure
 from dpsc_gui.state import paper
@@ -129,3 +132,25 @@ def test_the_chances_shown_are_those_of_the_real_choice(task, method, options):
         seen[(step.chosen[0][0] - step.place.offset) // 8] += 1
         expected += view[step].chances(edges)[0]
     assert (np.abs(seen - expected) < 4 * np.sqrt(expected + 1)).all()
+
+
+@pytest.mark.parametrize("width", [4, 30])
+def test_a_marginals_run_is_columns_found_and_then_links_growing(width):
+    """The narrow table is drawn as a ring, and the wide one in a line. Each has a label."""
+    draw = np.random.default_rng(0)
+    cells = (draw.random((3000, 1)) + 0.3 * draw.random((3000, width)) > 0.6).astype(int)
+    data = dpsc.Dataset.from_arrays(cells[:, 1:], cells[:, 0], domain="int:0..1", public=True)
+    release = dpsc.sanitize(data, method="marginals", epsilon=1, seed=0)
+    walk, scene = list(release.trace.walk()), Scene(release, data)
+
+    def graph(step):
+        return step_figure(scene, walk, walk.index(step), {}).charts[0]
+
+    groups, links = column_groups(walk), [step for step in walk if step.columns]
+    assert graph(groups[1]).title == f"2 of {width} columns"
+    assert graph(groups[-1]).title == f"{width} of {width} columns"
+    for made in (1, len(links)):
+        pairs = {pair for step in links[:made] for pair in combinations(step.columns, 2)}
+        chart = graph(links[made - 1])
+        assert chart.title == f"{made} of {len(links)} links"
+        assert sum(isinstance(mark, Curve) for mark in chart.marks) == len(pairs)

@@ -191,3 +191,16 @@ def test_the_sanitize_experiment_runs_as_offered_and_a_method_drops_out(user):
     user.click(plan.start)
     assert {point.x for point in experiments.curves.points} == {16}
     assert "tree drops out at bits = 5000" in user.window.experiment.detail.text()
+
+
+def test_next_skips_the_steps_folded_into_a_column(user, people):
+    user.open(people, columns=["age", "town"], public=True)
+    user.choose("sanitize", "marginals")
+    user.run()
+    user.tab("Steps")
+    steps = user.window.steps
+    for _ in range(3):
+        user.click(steps.next)
+    assert steps.headline.text() == "Column town"
+    user.click(steps.previous)
+    assert steps.headline.text() == "Column age"
