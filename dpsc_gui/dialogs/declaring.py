@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QLabel, QLayout, QPlainTextEdit, QWidget
 
 from dpsc_gui.panels.controls import Note, choice, column, field, fill, form, row, select, tip
@@ -25,7 +26,7 @@ class ColumnForm(QWidget):
         self.low.setAccessibleName("The least value")
         self.high.setAccessibleName("The greatest value")
         self.format = field(placeholder="guess, or say DDMMYYYY", hint="How the file writes it.")
-        self.categories = _lines(5, "One on each line, in order", "Any other value is missing.")
+        self.categories = _lines(6, "One on each line, in order", "Any other value is missing.")
         self.missing = _lines(2, "One on each line", "Cells that mean no answer, such as -999.")
         self.at_least = choice(hint="Keeps an order in every row: an end is never below its start.")
         self._range = row(self.low, QLabel("to"), self.high)
@@ -87,6 +88,13 @@ class ColumnForm(QWidget):
         self.missing.setPlainText("\n".join(said.missing))
         self._show_rows()
         self.blockSignals(False)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Enter ends a field, and not the whole dialog."""
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.focusNextChild()
+        else:
+            super().keyPressEvent(event)
 
     def _kind_picked(self) -> None:
         kind = self.kind.currentData()

@@ -7,7 +7,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QCheckBox, QTabWidget, QWidget
 
 import dpsc_core as dpsc
-from dpsc_gui.dialogs import paths
+from dpsc_gui.dialogs import paths, questions
 from dpsc_gui.dialogs.declaring import ColumnForm
 from dpsc_gui.dialogs.reading import ReadingOptions
 from dpsc_gui.dialogs.sheet import Sheet
@@ -43,6 +43,7 @@ _ROLES = (
     "each. Count: each line stands for that many rows; survey weights are not counts. Label: the "
     "yes-or-no column that a rule should predict."
 )
+_UNSAVED = "What you have declared has been neither imported nor saved as a schema."
 Survey = tuple[FileSource, dpsc.Inspection]
 
 
@@ -89,6 +90,11 @@ class ImportDialog(Sheet):
         source = self._with_roles().choosing(self.columns.chosen)
         source = source.with_options(public=self.public.isChecked() or None)
         self.lane.start(partial(open_source, source, draft.current), self._read, self.complain)
+
+    def reject(self) -> None:
+        lost = self._draft.unsaved and self.isVisible()
+        if not lost or questions.ask_about_unsaved(self, _UNSAVED, can_save=False) == "discard":
+            super().reject()
 
     def done(self, result: int) -> None:
         self._pause.stop()
@@ -196,7 +202,11 @@ class ImportDialog(Sheet):
                 exports.check_target(path, inputs)
                 exports.write_bytes(path, schema_bytes(source, progress))
 
-            self._saving.start(work, lambda _: self.news.say(f"Saved {path}."), self.complain)
+            def done(_: None) -> None:
+                self._draft.unsaved &= self._draft.source != source
+                self.news.say(f"Saved {path}.")
+
+            self._saving.start(work, done, self.complain)
 
     def _inspect(self, *, refill: bool = False) -> None:
         self._show_effect()
@@ -223,7 +233,7 @@ class ImportDialog(Sheet):
             self._show_roles()
         self._show_list()
         self.reading.show_guesses(inspection.options)
-        self.summary.say(f"CURATOR'S VIEW · {counted(inspection.rows, 'row').upper()}")
+        self.summary.say(f"CURATOR'S VIEW · {counted(inspection.rows, 'row').upper()} · COLUMNS:")
         self.preview.show_cells(names, len(cells), lambda line, at: cells[line][at])
         own = tuple(f'"{name}"' for name in names)
         general = (each for each in inspection.notices if not any(map(each.__contains__, own)))

@@ -149,7 +149,7 @@ class LabelChooser(QWidget):
     picked = Signal()
 
     def __init__(self, *others: tuple[str, QWidget]) -> None:
-        """`others` are further rows of the form."""
+        """`others` are rows of the form that come first."""
         super().__init__()
         self._inspection: dpsc.Inspection | None = None
         self.label = choice(hint="The column to learn. A sanitizer needs none.")
@@ -157,7 +157,8 @@ class LabelChooser(QWidget):
         self.positive.setEditable(True)
         self.positive.setCompleter(None)  # type: ignore[arg-type]
         self.positive.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
-        self.setLayout(form(("Label", self.label), ("Positive", self.positive), *others))
+        self._form = form(*others, ("Label", self.label), ("Positive", self.positive))
+        self.setLayout(self._form)
         self.label.activated.connect(self._label_picked)
         self.positive.activated.connect(self.picked)
         if edit := self.positive.lineEdit():
@@ -195,4 +196,4 @@ class LabelChooser(QWidget):
         fill(self.positive, [(cell, cell) for c in columns if c.name == label for cell in c.common])
         self.positive.setCurrentIndex(self.positive.findText(positive))
         self.positive.setEditText(positive)
-        self.positive.setEnabled(label is not None)
+        self._form.setRowVisible(self.positive, label is not None)

@@ -38,7 +38,7 @@ class DataPanel(QWidget):
         for each in (self.open, self.generate, self.draw):
             each.setMinimumWidth(each.fontMetrics().horizontalAdvance(each.text()) + 14)
         self.title, self.status, self.facts = Note(most=90), Note(), Note(role="faint")
-        self.notices = Note(role="caution", most=700)
+        self.notices = Note(role="caution", most=200)
         self.brushes = Brushes(session)
         self.columns, self.labels = ColumnList(("Column", "Kind")), LabelChooser()
         self.columns.setMinimumHeight(120)
@@ -135,7 +135,7 @@ def _entry(name: str, spec: str, role: str | None, hint: dpsc.Hint | None) -> En
         return Entry((name, role), free=False)
     if hint:
         return Entry((name, flag_of(hint)), text_of(hint))
-    return Entry((name, in_words(spec)))
+    return Entry((name, in_words(spec, brief=True)))
 
 
 def _recipe(source: GeneratedSource) -> str:

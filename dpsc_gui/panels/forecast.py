@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QWidget
 
 from dpsc_gui.panels.controls import Note, column
 from dpsc_gui.state.session import Session
-from dpsc_gui.state.wording import sorted_notes
+from dpsc_gui.state.wording import reworded, sorted_notes
 
 
 class ForecastView(QWidget):
@@ -12,7 +12,7 @@ class ForecastView(QWidget):
         super().__init__()
         self._session = session
         self.expectation, self.warnings = Note(most=500), Note(role="caution")
-        self.survives, self.advice, self.remarks = Note(), Note(), Note(role="faint", most=300)
+        self.survives, self.advice, self.remarks = Note(), Note(), Note(role="faint", most=130)
         notes = (self.expectation, self.warnings, self.survives, self.advice, self.remarks)
         layout = column(Note("WHAT TO EXPECT", "heading"), *notes)
         layout.setContentsMargins(0, 4, 0, 0)
@@ -31,7 +31,7 @@ class ForecastView(QWidget):
             self.expectation.say(waiting, "faint")
         self.survives.say("\n".join(preview.survives if preview else ()))
         advice = preview.advice if preview else ()
-        steps = (f"{place}. {step}" for place, step in enumerate(advice, 1))
+        steps = (f"{place}. {reworded(step)}" for place, step in enumerate(advice, 1))
         self.advice.say("\n".join(["To do better:", *steps]) if advice else "")
         weighty, routine = sorted_notes(preview.warnings if preview else ())
         mixing = session.account.mixing if session.account else ""

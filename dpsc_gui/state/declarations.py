@@ -16,6 +16,7 @@ class Kind(NamedTuple):
 
 LIST = "one-of"
 KINDS = {
+    LIST: Kind("list of categories"),
     "int": Kind("whole number", "120"),
     "decimal": Kind("decimal", "99.5", ("Places", "2")),
     "float": Kind("any number", "0.25"),
@@ -23,7 +24,6 @@ KINDS = {
     "datetime": Kind("date and time", "2024-12-31 23:59:00"),
     "time": Kind("time of day", "23:59:00"),
     "duration": Kind("duration", "36:30:00"),
-    LIST: Kind("list of categories"),
     "text": Kind("text", size=("Most bytes", "")),
     "bits": Kind("wide key", size=("Bits", "128")),
 }
@@ -85,15 +85,16 @@ def from_spec(spec: str) -> Declaration:
     return Declaration(kind, size, low, high)
 
 
-def in_words(spec: str) -> str:
-    """Describe a domain with no syntax, as in "whole number, 0 to 120"."""
+def in_words(spec: str, *, brief: bool = False) -> str:
+    """Describe a domain with no syntax: "whole number, 0 to 120", or briefly "0 to 120"."""
     fields = from_spec(spec)
     if fields.kind == LIST:
         return f"list of {len(fields.categories):,}"
     title, low, high = KINDS[fields.kind].title, fields.low[:24], fields.high[:24]
-    if low and high:
-        return f"{title}, {low} to {high}"
-    return f"{title}, from {low}" if low else f"{title}, up to {high}" if high else title
+    if not (low or high):
+        return title
+    ends = f"{low} to {high}" if low and high else f"from {low}" if low else f"up to {high}"
+    return ends if brief else f"{title}, {ends}"
 
 
 def _parses(spec: str) -> bool:

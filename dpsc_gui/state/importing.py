@@ -23,6 +23,8 @@ class Draft:
         """The last that succeeded, which may be of an earlier `source`."""
         self.mistakes: dict[str, str] = {}
         """By column: why what is typed for it has not been taken."""
+        self.unsaved = False
+        """Whether anything was typed that no schema file holds."""
         self._inspected = source
         self._typed: dict[str, Declaration] = {}
         self._guesses: dict[str, Declaration] = {}
@@ -65,7 +67,7 @@ class Draft:
         )
 
     def declare(self, name: str, declaration: Declaration) -> None:
-        self._typed[name] = declaration
+        self._typed[name], self.unsaved = declaration, True
         try:
             entries = declaration.options()
         except dpsc.InputError as error:
@@ -82,7 +84,7 @@ class Draft:
     def start_from(self, schema: Mapping[str, Any] | None) -> None:
         """Replace all that is declared."""
         self.source = with_schema(self.source, schema)
-        self._typed, self.mistakes = {}, {}
+        self._typed, self.mistakes, self.unsaved = {}, {}, False
 
 
 def with_schema(source: FileSource, schema: Mapping[str, Any] | None) -> FileSource:

@@ -27,6 +27,12 @@ class Opened:
         width = len(self.data.names) if self.data and self.inspection else 0
         return width > _MOST_FOR_A_RULE
 
+    @property
+    def emptied(self) -> list[str]:
+        """The declared columns in which no cell is left. This is the curator's view."""
+        columns = self.data.columns if self.data else ()
+        return [each.name for each in columns if not each.suggested and each.missing.all()]
+
 
 def open_source(
     source: Source, inspection: dpsc.Inspection | None, progress: Progress

@@ -18,7 +18,7 @@ from dpsc_gui.state.opening import Opened, open_source
 from dpsc_gui.state.records import Record
 from dpsc_gui.state.settings import Settings
 from dpsc_gui.state.sources import DrawnSource, FileSource, GeneratedSource, Source, is_sensitive
-from dpsc_gui.state.wording import explain
+from dpsc_gui.state.wording import explain, reworded
 
 _UNDER_WAY = "A run is under way. Wait for it, or cancel it, first."
 
@@ -98,7 +98,9 @@ class Session(QObject):
         if preview is None or self.account is None:
             return []
         noise = [preview.expectation, *preview.advice] if preview.mostly_noise else []
-        return [*filter(None, [self.account.mixing]), *noise]
+        emptied = self.opened.emptied[:3] if self.curator_view else []
+        blank = [f'No cell of "{name}" fits what is declared of it.' for name in emptied]
+        return [reworded(each) for each in (self.account.mixing, *blank, *noise) if each]
 
     @property
     def can_run(self) -> bool:

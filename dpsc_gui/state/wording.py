@@ -10,6 +10,7 @@ _FOR_THE_WINDOW = (
     (r"To declare it: --domain .*?domains= in Python\.", f"Declare it under {_DESCRIBE}."),
     (r"To leave nothing to the cells, give .*", f"You can declare them under {_DESCRIBE}."),
     (r"Give --positive.*", "Choose its positive value, or take it as an ordinary column."),
+    (r"categories in a schema", f"categories under {_DESCRIBE}"),
     (r" \(--[a-z-]+\)", ""),
     (r"Name a ledger with --ledger, or set", "Set"),
 )

@@ -9,6 +9,7 @@ import threading
 
 import numpy as np
 import pytest
+from PySide6.QtCore import Qt
 
 import dpsc_core as dpsc
 from dpsc_gui.panels.privacy import PRESETS
@@ -137,7 +138,24 @@ def test_a_mistake_in_a_field_is_named_and_holds_the_import_back(user, people):
         user.click_column(user.dialog.columns, "town", alone=False)
         user.click(user.dialog.confirm)
         assert words in user.dialog.form.problem.text() and user.dialog.form.high.text() == high
-    assert user.session.opened.data is None
+    user.answer = "cancel"
+    user.dialog.reject()
+    user.qtbot.keyClick(user.dialog.form.high, Qt.Key.Key_Return)
+    assert "declared" in user.questions[0] and user.session.opened.data is None
+
+
+def test_a_declaration_that_no_cell_fits_is_asked_about(user, people, ledger_of):
+    user.open(people, columns=["town"], domains={"town": "one-of:Birch|Yew"})
+    user.spends = False
+    user.click(user.window.method.run)
+    assert 'No cell of "town"' in user.doubts[0] and not ledger_of(people).runs
+
+
+def test_an_order_rule_rests_while_a_column_is_left_out(user, stays):
+    user.open(stays, columns=["start", "end"], at_least={"end": "start"})
+    for orders in ((), (("end", "start"),)):
+        user.click_column(user.window.data.columns, "start", tick=True)
+        assert user.session.opened.data.orders == orders and not user.problems
 
 
 def test_describing_the_open_file_keeps_epsilon_and_other_declarations(user, people):
