@@ -72,8 +72,8 @@ def _graph_chart(
         ("mistake", "this step", newest, 3),
     ):
         for at, ends in enumerate(map(list, edges)):
-            line = (x[ends], y[ends]) if ring else _arc(*x[ends], len(names))
-            marks.append(Curve(role, "" if at else name, *line, width))
+            along, up = (x[ends], y[ends]) if ring else _arc(x[ends], len(names))
+            marks.append(Curve(role, "" if at else name, along, up, width))
     columns, size = np.arange(len(names)), 11 if ring else 5
     for role, name, which, symbol in (
         ("faint", "to come", columns >= found, "ring"),
@@ -94,10 +94,10 @@ def _graph_chart(
     return Chart(Scale("", -2, 2), Scale("", -1.2, 1.2), marks, tall=True, bare=True)
 
 
-def _arc(first: float, second: float, columns: int) -> tuple[Floats, Floats]:
+def _arc(ends: Floats, columns: int) -> tuple[Floats, Floats]:
     """Join two places on a line. The root keeps short arcs tall enough to see."""
-    half = abs(second - first) / 2
-    return (first + second) / 2 + half * np.cos(_ARC), np.sqrt(2 * half / columns) * np.sin(_ARC)
+    half = abs(ends[1] - ends[0]) / 2
+    return ends.mean() + half * np.cos(_ARC), np.sqrt(2 * half / columns) * np.sin(_ARC)
 
 
 def _in_order(count: int, links: Sequence[Link]) -> list[int]:
