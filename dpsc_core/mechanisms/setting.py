@@ -47,6 +47,8 @@ class Algorithm(Generic[Output]):
     """For error α on the given rows, with chance 1 − β."""
     check: Callable[[Setting], None] = _any_setting
     """Refuses on public grounds, before anything is charged."""
+    uses_delta: Callable[[Setting], bool] | None = None
+    """For a method that runs with or without δ: whether this setting gains from its δ."""
 
 
 def require_one_plain_column(setting: Setting, method: str) -> None:
