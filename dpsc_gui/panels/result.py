@@ -15,7 +15,7 @@ from dpsc_gui.panels.pictured import Job, Pictured, Recipe
 from dpsc_gui.panels.scenes import scene_maker, shows_sensitive, truth_allowed
 from dpsc_gui.panels.viewbar import COLUMNS, PAIRS, PLOT, ViewBar
 from dpsc_gui.plots.canvas import Canvas
-from dpsc_gui.plots.marks import Figure
+from dpsc_gui.plots.marks import Figure, message
 from dpsc_gui.plots.results import columns_figure, result_figure
 from dpsc_gui.plots.scene import Scene
 from dpsc_gui.plots.thumbnails import Thumbnail, thumbnails
@@ -163,6 +163,7 @@ class ResultPanel(Pictured):
             self.bar.set_view(COLUMNS if wide and COLUMNS in views else PLOT)
             if self.card is not None or self.bar.view != PLOT:  # or it would be read as this one's
                 self.forget()
+                self.present(message("Working out the pictures…"), False)
         self._subject, self._overview = subject, _Overview()
         self.bar.setVisible(bool(release or (known and not drawn and (seen or outcome))))
         self.practise.setVisible(release is not None)

@@ -118,6 +118,7 @@ def _detail(scene: Scene, card: dpsc.Scorecard | None) -> str:
         said.append(f"Largest true error of a column{secret}: {worst:.2%} of the rows.")
     elif truth is not None and isinstance(outcome, dpsc.Result):
         said.append(f"True error{secret}: {dpsc.true_error(outcome, truth):.2%} of the rows.")
-    if isinstance(outcome, dpsc.Release) and (blank := outcome.to_dict()["unreleased_rows"]):
+    alone = isinstance(outcome, dpsc.Release) and len(scene.names) == 1
+    if alone and (blank := outcome.to_dict()["unreleased_rows"]):  # for several, the notes say it
         said.append(f"{counted(blank, 'row')} left blank.")
     return " ".join([*said, *sorted_notes(outcome.notes)[0]])
