@@ -1,6 +1,7 @@
 """Axes for a domain's keys, which may be too wide for a float."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -24,7 +25,9 @@ Keys = NDArray[Any]
 
 FAR = 30
 """Coordinates stop this many frames away, where Qt can still draw them."""
+_LARGEST_POWER = 308.25
 NAMED = ("text", "category")
+_YEAR_LIKE = re.compile(r"^(\d),(\d{3})$")
 _CLOCKS = ("datetime", "time", "duration")
 _SECONDS_FOR_FRACTIONS = 100
 """A frame longer than this is read to whole seconds."""
@@ -83,7 +86,7 @@ class KeyScale(Scale):
             return f"{domain.value(self.key_at(at)):,.6g}"
         if domain.kind in _CLOCKS and self.high - self.low > _SECONDS_FOR_FRACTIONS:
             return domain.show(self.key_at(at)).partition(".")[0]
-        return domain.show(self.key_at(at))
+        return _YEAR_LIKE.sub(r"\1\2", domain.show(self.key_at(at)))
 
     def read_span(self, low: float, high: float) -> str:
         if self.domain.kind == "float":
@@ -101,7 +104,9 @@ class KeyScale(Scale):
             coordinates = [(at - start) / self.unit for at in places]
             return [(at, self.domain.text(self.key_at(at))) for at in coordinates]
         if kind not in ("date", "datetime", "time"):
-            return super().ticks(low, high, most)
+            ticks = super().ticks(low, high, most)
+            short = max(-low, high) < 10_000
+            return [(at, _YEAR_LIKE.sub(r"\1\2", text) if short else text) for at, text in ticks]
         seconds = DAY if kind == "date" else 1
         start = (self.anchor - self.domain.origin) * self.grain
         ticks = calendar_ticks((start + low) * seconds, (start + high) * seconds, most, kind)
@@ -122,19 +127,22 @@ class LogKeyScale(KeyScale):
         return self._logged(self._distances(keys))
 
     def key_at(self, coordinate: float) -> int:
-        size = 10.0 ** min(abs(coordinate) + math.log10(self.unit), 308.25) - self.unit
-        return self.domain.key(math.copysign(size, coordinate))
+        return self.domain.key(self._value_at(coordinate))
 
     def ticks(self, low: float, high: float, most: int) -> list[Tick]:
         least, leads = math.log10(self.unit), (1, 2, 5) if 3 * (high - low) <= most else (1,)
         if high - low < 1:
-            ends = (float(self.domain.value(self.key_at(at))) for at in (low, high))
-            values, step = round_places(next(ends), next(ends), most, 0)
+            first, last = self._value_at(low), self._value_at(high)
+            values, step = round_places(first, last, most, max(abs(first), abs(last)) / 1e12)
             texts = [number_text(value, step) for value in values]
         else:
             values = signed_powers(least, least + max(-low, high), 1 + (high - low) // most, leads)
             texts = [number_text(value, abs(value)) for value in values]
         return list(zip(self._logged(np.array(values)).tolist(), texts, strict=True))
+
+    def _value_at(self, coordinate: float) -> float:
+        size = 10.0 ** min(abs(coordinate) + math.log10(self.unit), _LARGEST_POWER) - self.unit
+        return math.copysign(size, coordinate)
 
     def _logged(self, values: Floats) -> Floats:
         sizes = np.log10(np.abs(values) / 2 + self.unit / 2) - math.log10(self.unit / 2)

@@ -103,7 +103,7 @@ def _headline(scene: Scene) -> str:
 def _detail(scene: Scene, card: dpsc.Scorecard | None) -> str:
     outcome, truth = scene.outcome, scene.truth
     if outcome is None:
-        return "Choose a method on the right, and press Run." if truth else ""
+        return "Set the privacy on the right, read what to expect, and press Run." if truth else ""
     if scene.declined:
         return reworded(outcome.notes[0]).removeprefix("The mechanism declined (⊥). ")
     if scene.repeats:

@@ -64,7 +64,7 @@ def _thumbnail(scene: Scene, at: int, card: dpsc.Scorecard | None) -> Thumbnail:
     if len(framed):
         low, high = float(framed.min()), float(framed.max())
         room = x.grain / 2 or (x.high - x.low) / 1000
-        edges, ends = x.edges(_BINS, low - room, high + room), (_brief(x, low), _brief(x, high))
+        edges, ends = x.edges(_BINS, low, high + room), (_brief(x, low), _brief(x, high))
     counts = {}
     for (what, table), (_, totals), each in zip(known.items(), rows, places, strict=True):
         (tally,) = tallies(each, np.zeros(len(each), dtype=bool), [(what, totals)])
