@@ -1,8 +1,10 @@
 """The left panel: what is open, and which of its columns are in use."""
 
+from collections.abc import Sequence
+
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QCursor
-from PySide6.QtWidgets import QHeaderView, QMenu, QPushButton, QWidget
+from PySide6.QtWidgets import QHeaderView, QMenu, QPushButton, QSizePolicy, QWidget
 
 import dpsc_core as dpsc
 from dpsc_gui.panels.activity import Activity
@@ -38,10 +40,11 @@ class DataPanel(QWidget):
         for each in (self.open, self.generate, self.draw):
             each.setMinimumWidth(each.fontMetrics().horizontalAdvance(each.text()) + 14)
         self.title, self.status, self.facts = Note(most=90), Note(), Note(role="faint")
-        self.notices = Note(role="caution", most=200)
+        self.notices = Note(role="caution", most=160)
         self.brushes = Brushes(session)
         self.columns, self.labels = ColumnList(("Column", "Kind")), LabelChooser()
-        self.columns.setMinimumHeight(120)
+        self.columns.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
+        self.columns.setMinimumHeight(100)
         self.columns.header().setStretchLastSection(False)
         self.columns.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.columns.setColumnWidth(1, 100)
@@ -103,7 +106,7 @@ class DataPanel(QWidget):
         self.columns.setVisible(bool(kinds))
         self.labels.setVisible(inspection is not None)
         self.options.setVisible(isinstance(source, FileSource))
-        self.notices.say(reworded("\n".join(data.notices)) if data and seen else "")
+        self.notices.say(reworded("\n".join(_weighty(data.notices))) if data and seen else "")
 
     def _describe(self) -> None:
         on_box = self.columns.viewport().mapFromGlobal(QCursor.pos()).x() < _TICK_BOX
@@ -136,6 +139,11 @@ def _entry(name: str, spec: str, role: str | None, hint: dpsc.Hint | None) -> En
     if hint:
         return Entry((name, flag_of(hint)), text_of(hint))
     return Entry((name, in_words(spec, brief=True)))
+
+
+def _weighty(notices: Sequence[str]) -> list[str]:
+    """Leave out the counts of missing cells, which the columns' pictures show."""
+    return [each for each in notices if " missing (blank" not in each]
 
 
 def _recipe(source: GeneratedSource) -> str:
