@@ -4,6 +4,7 @@ Arrow writes it, because DuckDB would rename columns that differ only in case, a
 type for durations there.
 """
 
+import json
 from collections.abc import Iterator
 from typing import Any, BinaryIO
 
@@ -29,7 +30,8 @@ def write_parquet(file: BinaryIO, table: Table, progress: Progress | None = None
     """Write a row group at a time."""
     from pyarrow.parquet import ParquetWriter
 
-    with ParquetWriter(file, arrow_table(table, np.zeros(0, np.int64)).schema) as writer:
+    schema = arrow_table(table, np.zeros(0, np.int64)).schema
+    with ParquetWriter(file, schema.with_metadata(_for_pandas(table, schema))) as writer:
         for rows in _groups(table, progress):
             writer.write_table(arrow_table(table, rows))
 
@@ -40,6 +42,17 @@ def arrow_table(table: Table, rows: Counts) -> Any:
 
     arrays = [_array(pyarrow, column, rows) for column in table.columns]
     return pyarrow.table(arrays, names=[column.name for column in table.columns])
+
+
+def _for_pandas(table: Table, schema: Any) -> dict[str, str]:
+    """Have pandas keep whole numbers whole beside a blank. Untold, it makes them floats."""
+    nullable = {"int64": "Int64", "uint64": "UInt64"}
+    columns = [
+        {"name": c.name, "pandas_type": kind, "numpy_type": nullable[kind], "metadata": None}
+        for c, kind in zip(table.columns, map(str, schema.types), strict=True)
+        if kind in nullable and c.missing.any()
+    ]
+    return {"pandas": json.dumps({"index_columns": [], "columns": columns})} if columns else {}
 
 
 def _groups(table: Table, progress: Progress | None) -> Iterator[Counts]:

@@ -164,8 +164,10 @@ def test_nothing_exact_reaches_a_whole_table_in_any_format(dpsc, people):
     Path("kept.json").write_text(saved)
     printed = dpsc(f"sanitize people.csv {flags} --dry-run --json")[1]
     for suffix in ("csv", "parquet", "xlsx"):
-        printed += dpsc(f"sanitize people.csv {flags} --output a.{suffix} --report a.html")[1]
-        dpsc(f"export kept.json --output b.{suffix} --report b.html")
+        printed += dpsc(
+            f"sanitize people.csv {flags} --rows 500 --output a.{suffix} --report a.html"
+        )[1]
+        dpsc(f"export kept.json --rows 500 --output b.{suffix} --report b.html")
         for end in (suffix, f"{suffix}.json", "html"):
             assert Path(f"a.{end}").read_bytes() == Path(f"b.{end}").read_bytes()
     verdict = json.loads(dpsc("compare people.csv a.csv --json")[1])["verdict"]

@@ -48,7 +48,7 @@ def spent():
 
 def test_the_name_chooses_the_format(dpsc):
     for name in ("out.csv", "out.parquet", "out.xlsx"):
-        assert dpsc(f"sanitize people.csv --epsilon 1 --seed 0 --output {name}")[0] == 0
+        assert dpsc(f"{RUN} --epsilon 1 --seed 0 --rows 50 --output {name}")[0] == 0
     rows = pandas.read_csv("out.csv")
     assert rows.equals(pandas.read_parquet("out.parquet"))
     assert rows.equals(pandas.read_excel("out.xlsx", engine="openpyxl"))

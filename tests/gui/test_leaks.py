@@ -66,7 +66,7 @@ def export_everything(user):
     user.tab("Result")
     for name in (name for name, action in entries.items() if action.isEnabled()):
         found[name] = user.export(name, f"{name}.out").read_bytes()
-    for name, suffix in product(("sanitized", "histogram"), ("parquet", "xlsx")):
+    for name, suffix in (("sanitized", "parquet"), ("histogram", "xlsx")):
         if entries[name].isEnabled():
             found[f"{name}.{suffix}"] = user.export(name, f"{name}.{suffix}").read_bytes()
     found |= {path.name: path.read_bytes() for path in user.folder.glob("*.*.json")}

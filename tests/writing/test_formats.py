@@ -83,11 +83,11 @@ def test_every_kind_reads_back_from_a_frame(library):
     assert (back.names, rows_of(back)) == (data.names, rows_of(data))
 
 
-@pytest.mark.parametrize("spec", KINDS)
-def test_a_column_that_is_all_blank_keeps_its_rows(tmp_path, spec):
-    data = dataset({spec: KINDS[spec]})
-    data = assemble([data.columns[0].take(data.columns[0].missing)], np.array([3]))
-    assert pyarrow.parquet.read_table(saved(data, tmp_path, "parquet"))[0].null_count == 3
+def test_a_table_that_is_all_blank_keeps_its_rows(tmp_path):
+    columns = [column.take(column.missing) for column in dataset(KINDS).columns]
+    data = assemble(columns, np.array([3]))
+    found = pyarrow.parquet.read_table(saved(data, tmp_path, "parquet"))
+    assert {column.null_count for column in found.columns} == {3}
     assert len(read_excel(saved(data, tmp_path, "xlsx"))) == 3
     assert [len(to_frame(lay_out(data, None), library)) for library in LIBRARIES] == [3] * 3
 
@@ -101,6 +101,12 @@ def test_parquet_has_real_types(tmp_path):
     ]
     assert set(found["text 12"].to_pylist()) == {*WORDS, None}
     assert set(found["duration 11"].to_pylist()) == {*KINDS["duration"], None}
+
+
+def test_pandas_does_not_round_whole_numbers_beside_a_blank(tmp_path):
+    frame = pandas.read_parquet(saved(dataset(KINDS), tmp_path, "parquet"))
+    assert set(frame["int 0"].dropna().tolist()) == set(KINDS["int"])
+    assert frame.shape[1] == len(KINDS)
 
 
 def test_excel_gets_numbers_and_dates_and_text_that_stays_text(tmp_path):

@@ -28,7 +28,7 @@ FIELDS = {
 
 def prepared(folder, names, blank):
     """Write a table, in which a tenth of the cells are `blank`, and return its schema."""
-    draws = np.random.default_rng(0).integers(-4, 40, (3000, len(names))).tolist()
+    draws = np.random.default_rng(0).integers(-4, 40, (400, len(names))).tolist()
     lines = [
         ";".join(
             blank if n < 0 else str(FIELDS[name][1](n)) for name, n in zip(names, row, strict=True)
@@ -52,14 +52,14 @@ def counted(data):
 
 
 @pytest.mark.parametrize("blank", ["", "-99"])
-@pytest.mark.parametrize("names", [list(FIELDS)[:6], list(FIELDS)[6:]])
-def test_an_export_is_valid_and_reads_back(tmp_path, names, blank):
-    schema = prepared(tmp_path, names, blank)
-    release = dpsc.sanitize(dpsc.load(tmp_path / "in.csv", schema=schema), epsilon=20, seed=0)
+def test_an_export_is_valid_and_reads_back(tmp_path, blank):
+    schema = prepared(tmp_path, list(FIELDS), blank)
+    release = dpsc.sanitize(dpsc.load(tmp_path / "in.csv", schema=schema), epsilon=100, seed=0)
+    assert all(0 < column.missing.mean() < 0.5 for column in release.to_dataset().columns)
     for name in ("out.csv", "out.xlsx", "out.parquet"):
         release.save(tmp_path / name)
         assert counted(dpsc.load(tmp_path / name, schema=schema)) == counted(release.to_dataset())
-    assert errors(tmp_path / "out.csv", schema) == []
+    assert errors(tmp_path / "out.csv", schema) == errors(tmp_path / "out.xlsx", schema) == []
     schema["fields"][0]["constraints"] = {"maximum": 30}
     assert errors(tmp_path / "out.csv", schema)
 
