@@ -388,6 +388,13 @@ def test_a_draft_keeps_all_that_was_declared(save, contents):
     assert (found.columns[0].missing_codes, found.columns[4].at_least) == (("-9",), "d")
 
 
+def test_a_draft_keeps_a_range_that_two_digit_years_cannot_write(save):
+    path, spec = save("d\n25/04/99\n26/04/01\n"), "date:1850-01-01..2020-01-01"
+    schema = dpsc.inspect(path, domains={"d": spec}).schema
+    assert frictionless.Schema.validate_descriptor(schema).valid
+    assert dpsc.load(path, schema=schema).domains[0].spec == spec
+
+
 def test_the_frozen_sample(save, rows):
     text = f"Café\nfee;note;hash;start;end\n1,5;é;{2**100};3/4/50;4041950\n-9;NA;1;;\n"
     path = save(text.encode("cp1252"))

@@ -12,14 +12,15 @@ from dpsc_core.data.formats import ISO_DURATION, spell
 from dpsc_core.data.numbers import DecimalDomain
 from dpsc_core.data.specs import parse_domain
 from dpsc_core.data.values import MISSING_MARKS
-from dpsc_core.reading.cells.moments import ISO
+from dpsc_core.reading.cells.moments import CENTURY, ISO
 from dpsc_core.reading.cells.numerals import read_numeral
-from dpsc_core.reading.cells.patterns import find_pattern
+from dpsc_core.reading.cells.patterns import find_pattern, pattern_order, read_pattern
 from dpsc_core.reading.cells.reading import MOMENT_KINDS, NUMBER_KINDS, Reading
 from dpsc_core.reading.cells.settling import TRUTH_ALIASES
 from dpsc_core.reading.schema.descriptor import DIALECT, VERSION, field_name
 from dpsc_core.reading.schema.fields import ENDS, OURS, RANGE_KEYS, SIZES
 from dpsc_core.reading.schema.overrides import EVERY_COLUMN
+from dpsc_core.reading.tables.orders import whole_type
 from dpsc_core.reading.tables.request import Request
 
 Json = dict[str, Any]
@@ -29,7 +30,7 @@ _TYPES |= dict.fromkeys(("text", "category"), "string")
 _TYPE_KEYS = {"type", "format", "categories", "categoriesOrdered", "decimalChar", "groupChar"}
 _TYPE_KEYS |= {"bareNumber", "trueValues", "falseValues"}
 _TEXT_CONSTRAINTS = ("minLength", "maxLength", "pattern")
-_ISO_PATTERNS = (None, "%Y-%m-%d", "%Y-%m-%dT%H:%M:%S", "%Y-%m-%d %H:%M:%S", "%H:%M:%S")
+_ISO_PATTERNS = ("%Y-%m-%d", "%Y-%m-%dT%H:%M:%S", "%Y-%m-%d %H:%M:%S", "%H:%M:%S")
 _INTEGER = re.compile("0|-?[1-9][0-9]{0,14}")
 
 
@@ -45,6 +46,7 @@ def draft_schema(
         _field(request, name, reading, written.get(name, {"name": name}), marks)
         for name, reading in readings.items()
     ]
+    fields += [field for name, field in written.items() if name not in readings]
     dialect = {key: options[name] for key, name in DIALECT.items() if options.get(name) is not None}
     ours = {"version": VERSION} | ({"dialect": dialect} if dialect else {})
     return {**schema.descriptor, "fields": fields, "missingValues": marks, OURS: ours}
@@ -113,7 +115,7 @@ def _described(reading: Reading) -> Json:
     if isinstance(domain, DecimalDomain):
         field[OURS] = {"places": domain.places}
     return field | {
-        OURS if domain.kind == "duration" else "constraints": _ends(domain, field.get("format"))
+        OURS if domain.kind == "duration" else "constraints": _ends(reading, field.get("format"))
     }
 
 
@@ -140,23 +142,38 @@ def _moment_spelling(reading: Reading) -> Json:
     order = None if reading.date_order == ISO else reading.date_order
     texts = [text for text in reading.examples if reading.moment(text)]
     pattern = find_pattern(texts, reading.domain.kind, order)
-    if pattern not in _ISO_PATTERNS:
-        return {"format": pattern}
+    if pattern and pattern not in _ISO_PATTERNS:
+        if _holds_ends(reading, pattern):
+            return {"format": pattern}
+        order = order or pattern_order(pattern)
     if order is None and all(re.match("[0-9]{4}-|[0-9]{2}:[0-9]{2}:", text) for text in texts):
         return {}
     return {"format": "any", OURS: {"dateOrder": order or ISO}}
 
 
-def _ends(domain: Domain, form: str | None) -> Json:
+def _ends(reading: Reading, form: str | None) -> Json:
     """Return the ends of a range that were declared, written as the field's cells are."""
-    whole = parse_domain(
-        f"decimal:{domain.places}" if isinstance(domain, DecimalDomain) else domain.kind
-    )
-    form = ISO_DURATION if domain.kind == "duration" else None if form == "any" else form
-    ends = {}
+    domain = reading.domain
+    whole, ends = parse_domain(whole_type(domain)), dict[str, Any]()
     for end, key, open_key in (("minimum", 0, 0), ("maximum", domain.size - 1, whole.size - 1)):
-        if domain.value(key) != whole.value(open_key):
-            ends[end] = (
-                domain.plain(key) if domain.kind in NUMBER_KINDS else spell(domain, key, form)
-            )
+        if domain.value(key) == whole.value(open_key):
+            continue
+        if domain.kind in NUMBER_KINDS:
+            ends[end] = domain.plain(key)
+        elif domain.kind == "duration":
+            ends[end] = spell(domain, key, ISO_DURATION)
+        else:
+            ends[end] = spell(domain, key, form if _holds_ends(reading, form) else None)
     return ends
+
+
+def _holds_ends(reading: Reading, form: str | None) -> bool:
+    """Tell whether a pattern can write the ends of a range: two digits cannot write 1850."""
+    if form in (None, "any"):
+        return False
+    domain, century = reading.domain, reading.spelling.century or CENTURY
+    declared = _ends(reading, None).values()
+    return all(
+        read_pattern(spell(domain, key, form), str(form), century) == domain.value(key)
+        for key in map(domain.key, declared)
+    )

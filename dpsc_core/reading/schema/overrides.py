@@ -122,7 +122,8 @@ def read_codes(
         }
     codes: dict[str, list[str]] = {}
     for text in map(str, several(given)):
-        name, code = _split(text, names) if "=" in text else (EVERY_COLUMN, text)
+        named = "=" in text and not text.startswith(("<=", ">="))
+        name, code = _split(text, names) if named else (EVERY_COLUMN, text)
         name = name and find_column(name, names)
         codes.setdefault(name, list(fields[name].own_codes) if name in fields else [])
         codes[name].append(tidy(code))

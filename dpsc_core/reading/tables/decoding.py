@@ -57,9 +57,8 @@ def decode_column(
         located = reading.domain.encode(quick)
     column, said = located_column(name, reading.domain, located, counts, suggested=suggested)
     if reading.domain.kind == "text" and located.clamped.any():
-        said[-1] += f" Only the first {reading.domain.bits // 8} bytes count. For more: " + flag(
-            "--domain", f"{name}=text:{min(reading.domain.bits // 2, 8192)}"
-        )
+        wider = flag("--domain", f"{name}=text:{min(reading.domain.bits // 2, 8192)}")
+        said[-1] += f" Only the first {reading.domain.bits // 8} bytes count. For more: {wider}"
     return column, said + notices
 
 
