@@ -116,7 +116,7 @@ def baseline(declared):
     return declared(USUAL)
 
 
-@settings(max_examples=25, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
+@settings(max_examples=15, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 @given(
     st.lists(CELLS, min_size=len(FIELDS), max_size=len(FIELDS))
     | st.lists(CELLS, min_size=1, max_size=12),

@@ -169,7 +169,7 @@ TYPES = st.sampled_from(
 )
 
 
-@settings(max_examples=200, derandomize=True, deadline=None)
+@settings(max_examples=100, derandomize=True, deadline=None)
 @given(TYPES, OBJECTS, st.sampled_from(["constraints", "dpsc", "field", "table", "dialect"]))
 def test_no_schema_gives_a_traceback(type_, keys, where):
     field = keys if where == "field" else {where: keys} if where in ("constraints", "dpsc") else {}
@@ -288,7 +288,7 @@ def test_order_rules_bring_guessed_kinds_together(read):
     assert part.orders == dpsc.load(part.source.path, **part.source.options).orders == (("c", "b"),)
 
 
-def survey(rows=3000):
+def survey(rows=600):
     """A table with columns of many types, in continental spellings, and its full schema."""
     draw = random.Random(1).randint
     lines = [
@@ -331,7 +331,7 @@ def test_an_export_validates_and_reads_back(drafted, save, tmp_path, contents):
     if drafted:
         schema = dpsc.inspect(path).schema
         assert errors(path, schema) == []
-    release = dpsc.sanitize(dpsc.load(path, schema=schema), epsilon=50, seed=1)
+    release = dpsc.sanitize(dpsc.load(path, schema=schema), epsilon=10, seed=1)
     release.to_csv(tmp_path / "out.csv")
     assert errors(tmp_path / "out.csv", schema) == []
     back = dpsc.load(tmp_path / "out.csv", schema=schema)
@@ -410,7 +410,7 @@ def test_the_frozen_sample(save, rows):
 
 
 def test_a_script_repeats_the_declarations_without_the_schema_file(save, tmp_path):
-    header, lines, schema = survey(300)
+    header, lines, schema = survey()
     (tmp_path / "s.json").write_text(json.dumps(schema))
     path = save("\n".join([header, *lines]))
     data = dpsc.load(

@@ -7,7 +7,6 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from dpsc_core.data.domain import Domain
 from dpsc_core.data.formats import ISO_DURATION, spell
 from dpsc_core.data.numbers import DecimalDomain
 from dpsc_core.data.specs import parse_domain

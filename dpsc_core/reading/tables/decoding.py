@@ -79,7 +79,10 @@ def _unread(name: str, reading: Reading, cells: list[str | None]) -> list[str]:
             continue
         cause, remedy = f"is not {kind}", "declare another domain"
         if kind == "category":
-            cause, remedy = "is not on the list", "add it to the list"
+            cause, remedy = (
+                "is not on the list",
+                "list it, but only if a codebook does: the list is public",
+            )
         elif kind in NUMBER_KINDS and INFINITE.fullmatch(text):
             cause, remedy = "is infinite", "declare a range, whose end it then becomes"
         elif (
