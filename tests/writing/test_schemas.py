@@ -16,7 +16,7 @@ FIELDS = {
     "pay": ({"type": "number", "decimalChar": ","}, lambda n: f"{n},25"),
     "born": ({"type": "date", "format": "%d/%m/%Y"}, lambda n: f"{START + timedelta(n):%d/%m/%Y}"),
     "seen": ({"type": "datetime"}, lambda n: f"{START + timedelta(hours=n):%Y-%m-%dT%H:%M:%S}"),
-    "woke": ({"type": "time", "format": "%H.%M"}, lambda n: f"06.{n:02}"),
+    "woke": ({"type": "time", "format": "%H.%M"}, lambda n: f"06.{n % 2 * 30:02}"),
     "stay": ({"type": "duration"}, lambda n: f"PT{20 + n}H"),
     "year": ({"type": "year"}, lambda n: 1990 + n % 5),
     "mood": ({"type": "string", "constraints": {"enum": ["-1 or less", "+1"]}}, lambda n: "+1"),
