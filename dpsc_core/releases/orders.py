@@ -5,8 +5,10 @@ If none is, the gap is below 0: the row had a value, but its place was not measu
 borrowed from the release's other rows.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -18,6 +20,7 @@ from dpsc_core.data.labels import Label
 from dpsc_core.releases.error_bars import Estimate, estimate_count
 from dpsc_core.releases.histogram import BLANK, Axis, Histogram, without_empty_cells
 from dpsc_core.releases.lattice import Lattice
+from dpsc_core.releases.pairing import Pairing, pairing
 from dpsc_core.releases.rows import spread_rows
 
 _MOST_BORROWED = 1 << 18
@@ -37,6 +40,13 @@ class OrderedHistogram(Histogram):
     orders: tuple[tuple[int, int], ...]
     borrowed: tuple[int, ...]
     """For each column, the rows whose value was borrowed."""
+
+    @cached_property
+    def pairings(self) -> list[tuple[int, Pairing]]:
+        """Each later column's position, with its pairing to each of its earlier ones."""
+        table, chains = rows_of(self, None), earlier_columns(self.orders)
+        found = ((at, pairing(table, at, start)) for at in chains for start in chains[at])
+        return [(at, each) for at, each in found if each is not None]
 
 
 def with_orders(
@@ -97,18 +107,30 @@ def rows_of(histogram: Histogram, label: Label | None) -> Dataset:
 def count_interval(
     histogram: Histogram, value: int, box: Sequence[tuple[int, int] | None]
 ) -> Estimate:
-    """Do as `estimate_count` does. Rows with a borrowed value may really lie anywhere."""
+    """Do as `estimate_count` does. It widens for pairing, and for borrowed values."""
     estimate = estimate_count(histogram, value, box)
     if not isinstance(histogram, OrderedHistogram):
         return estimate
-    loose = sum(rows for rows, ends in zip(histogram.borrowed, box, strict=True) if ends)
+    fewer = more = sum(rows for rows, ends in zip(histogram.borrowed, box, strict=True) if ends)
+    for later, paired in histogram.pairings:
+        if ends := box[later]:
+            first, stop = map(paired.doubt, ends)
+            fewer, more = (
+                fewer + math.ceil(stop[0] + first[1]),
+                more + math.ceil(stop[1] + first[0]),
+            )
     rows = int(histogram.counts.sum())
-    return Estimate(value, max(0, estimate.low - loose), min(rows, estimate.high + loose))
+    return Estimate(value, max(0, estimate.low - fewer), min(rows, estimate.high + more))
 
 
-def borrowed_notes(histogram: OrderedHistogram) -> list[str]:
-    """Say which later columns hold values that were not measured."""
-    notes, rows = [], int(histogram.counts.sum())
+def order_notes(histogram: OrderedHistogram) -> list[str]:
+    """Name the orders, and the later columns that hold values that were not measured."""
+    names, rows = [axis.name for axis in histogram.axes], int(histogram.counts.sum())
+    pairs = ", ".join(f'"{names[later]}" from "{names[at]}"' for later, at in histogram.orders)
+    notes = [
+        f"Released as a gap, to keep the order: {pairs}. A later value that many rows share, such "
+        "as a closing date, is spread out."
+    ]
     for later, earlier in histogram.orders:
         axis, start = histogram.axes[later], histogram.axes[earlier].name
         if not len(axis.lows) and len(histogram.measured.axes[later].lows):

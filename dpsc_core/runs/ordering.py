@@ -21,7 +21,7 @@ from dpsc_core.data.gaps import (
 from dpsc_core.errors import InputError
 from dpsc_core.mechanisms.run import Run
 from dpsc_core.releases.histogram import Histogram
-from dpsc_core.releases.orders import borrowed_notes, with_orders
+from dpsc_core.releases.orders import order_notes, with_orders
 from dpsc_core.runs.request import Request
 
 
@@ -50,7 +50,7 @@ def sanitize_in_order(data: Dataset, request: Request, run: Run) -> Histogram | 
     if histogram is None:
         return None
     ordered = with_orders(histogram, data.names, data.domains, pairs)
-    run.notes += borrowed_notes(ordered)
+    run.notes += order_notes(ordered)
     return ordered
 
 

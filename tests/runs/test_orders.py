@@ -122,16 +122,20 @@ def test_the_trace_shows_no_gap_as_a_value(release):
     assert not any(step.place.column == 1 for step in release.trace.walk())
 
 
-def test_error_bars_cover_the_later_column():
+@pytest.mark.parametrize("bunched", [False, True])
+@pytest.mark.parametrize("method", ["adaptive", "marginals"])
+def test_error_bars_cover_the_later_column(method, bunched):
     start, end = stays()
+    end = (start // 250 + 1) * 250 if bunched else end
     data, covered = table([start, end], "int"), []
-    for seed in range(6):
-        release = dpsc.sanitize(data, epsilon=1, seed=seed)
+    for seed in range(2):
+        release = dpsc.sanitize(data, method=method, epsilon=1, seed=seed)
         for low in range(1000, 2000, 125):
             estimate = release.count([None, low], [None, low + 200])
             covered.append(
                 estimate.low <= ((end >= low) & (end <= low + 200)).sum() <= estimate.high
             )
+            assert bunched or estimate.high - estimate.low < ROWS / 5
     assert np.mean(covered) >= 0.93
 
 
