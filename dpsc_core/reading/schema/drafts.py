@@ -1,6 +1,7 @@
 """Write a Table Schema: all that was declared, and for the rest only kinds and spellings.
 
-No value, range or category of a draft comes from the cells, so a draft can be published.
+No value, range or category of a draft comes from the cells. The only lists in it that the user
+did not declare are a statistics file's own value labels.
 """
 
 import re
