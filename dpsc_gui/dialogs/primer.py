@@ -6,9 +6,9 @@ from dpsc_gui.dialogs.sheet import Sheet
 
 _PAGE = """
 <h3>The promise</h3>
-<p>A run adds noise, so that its result would be about as likely if any one row of your file were
-replaced by another. Whatever a reader concludes, they would very likely have concluded it without
-that row's true values. It holds whatever else the reader knows.</p>
+<p>A run adds noise, so that any result it gives could also have come from a file in which one row,
+any row, was different. That limits what a reader can learn about that row, whatever else they
+know. ε sets the limit.</p>
 
 <h3>ε (epsilon): how much one row may matter</h3>
 <p>Suppose an attacker knows every other row, and thinks two versions of yours equally likely.
@@ -38,7 +38,8 @@ under <b>Limit…</b> A finished release can be exported, studied and shared at 
 or a list of categories from the data: the oldest age is somebody's.</li>
 <li>Patterns that hold for many people, such as smokers being ill more often.</li>
 <li>A person with several rows, unless you name the column of ids as <b>Person</b>.</li>
-<li>Anything marked <b>Curator's view</b>. It shows true values, and is for you alone.</li>
+<li>Anything marked <b>Curator's view</b>. It shows true values, and is for you alone. Even
+your choice of which release to publish can tell a little of them.</li>
 </ul>
 """
 

@@ -45,16 +45,23 @@ class Note(QLabel):
     def say(self, text: str, role: str | None = None) -> None:
         if role is not None and role != self.property("role"):
             self._take_role(role)
-            self.style().unpolish(self)
-            self.style().polish(self)
         cut = len(text) > self._most
         self.setToolTip(tip(text[:3000]) if cut else "")
         self.setText(_LONG_WORD.sub("\\1\u200b", f"{text[: self._most]}…" if cut else text))
         self.setVisible(bool(text))
 
     def _take_role(self, role: str) -> None:
-        self.setProperty("role", role)
+        set_role(self, role)
         self.setMargin(5 if role in _BOXED else 0)
+
+
+def set_role(widget: QWidget, role: str) -> None:
+    """Give a widget the look that the theme has for `role`."""
+    before = widget.property("role")
+    widget.setProperty("role", role)
+    if before not in (None, role):
+        widget.style().unpolish(widget)
+        widget.style().polish(widget)
 
 
 def tip(text: str) -> str:

@@ -142,8 +142,8 @@ def _entry(name: str, spec: str, role: str | None, hint: dpsc.Hint | None) -> En
 
 
 def _weighty(notices: Sequence[str]) -> list[str]:
-    """Leave out the counts of missing cells, which the columns' pictures show."""
-    return [each for each in notices if " missing (blank" not in each]
+    """Leave out hints, which have a card, and counts of missing cells, which the pictures show."""
+    return [each for each in notices if " missing (blank" not in each and " Use --" not in each]
 
 
 def _recipe(source: GeneratedSource) -> str:

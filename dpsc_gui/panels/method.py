@@ -86,7 +86,7 @@ class MethodPanel(QWidget):
         self.run.clicked.connect(lambda: session.when_previewed(self._run))
         session.settings_changed.connect(self._show_settings)
         session.preview_changed.connect(self._show_preview)
-        for signal in (session.history_changed, session.readiness_changed):
+        for signal in (session.history_changed, session.readiness_changed, session.shown_changed):
             signal.connect(self._show_preview)
 
     def _change(self, **changes: Any) -> None:
@@ -146,7 +146,7 @@ class MethodPanel(QWidget):
             preview.method if preview and preview.method.task == settings.task else settings.entry
         )
         if settings.method is None:
-            self.method.setItemText(0, f"default ({entry.name})")
+            self.method.setItemText(0, f"default ({entry.name})" if preview else "default")
         kind = {"pure": "Pure. ", "approximate": "Approximate. "}.get(entry.privacy, "")
         self.method.setToolTip(tip(kind + entry.summary))
         unasked = settings.method is None and settings.task == "sanitize"
@@ -158,6 +158,8 @@ class MethodPanel(QWidget):
         price = (
             cost(preview.cost) if preview and session.previewed else f"ε {settings.epsilon[:10]}"
         )
-        self.run.setText(f"Run · spend {price}" if session.sensitive else f"Run · {price}")
+        verb = "Run again" if session.paid_for else "Run"
+        self.run.setText(f"{verb} · spend {price}" if session.sensitive else f"Run · {price}")
+        controls.set_role(self.run, "" if session.paid_for else "main")
         self.run.setEnabled(session.can_run)
         self.run_many.setEnabled(session.can_run)

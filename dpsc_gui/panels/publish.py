@@ -6,7 +6,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
 import dpsc_core as dpsc
-from dpsc_gui.panels.controls import button, row
+from dpsc_gui.panels.controls import button, row, set_role
 from dpsc_gui.state.session import Session
 
 
@@ -22,10 +22,12 @@ class PublishBar(QWidget):
         self.report = button(
             "Report…", entries["report"].trigger, "Write a page to hand to the table's readers."
         )
+        set_role(self.table, "")
         layout = row(self.table, self.report)
         layout.setStretch(0, 1)
         self.setLayout(layout)
         session.shown_changed.connect(self._refresh)
+        session.settings_changed.connect(self._refresh)
         for name in ("sanitized", "report"):
             entries[name].enabledChanged.connect(self._refresh)
         self.hide()
@@ -33,5 +35,6 @@ class PublishBar(QWidget):
     def _refresh(self) -> None:
         shown = self._session.shown
         self.setVisible(shown is not None and isinstance(shown.outcome, dpsc.Release))
+        set_role(self.table, "main" if self._session.paid_for else "")
         self.table.setEnabled(self._entries["sanitized"].isEnabled())
         self.report.setEnabled(self._entries["report"].isEnabled())

@@ -62,10 +62,12 @@ class Session(QObject):
         self.drawing = False
         """Whether a finished run's picture has yet to appear."""
         self.loading, self.running, self._previewing = Lane(self), Lane(self), Lane(self)
+        self._charge_unseen = False
         self._after_preview: Callable[[], None] | None = None
         for lane in (self.loading, self.running, self.books.amending):
             lane.busy_changed.connect(self.readiness_changed)
         self.running.busy_changed.connect(self._running_changed)
+        self.running.progressed.connect(self._progressed)
         self.books.changed.connect(self._accounted)
 
     @property
@@ -101,6 +103,14 @@ class Session(QObject):
         emptied = self.opened.emptied[:3] if self.curator_view else []
         blank = [f'No cell of "{name}" fits what is declared of it.' for name in emptied]
         return [reworded(each) for each in (self.account.mixing, *blank, *noise) if each]
+
+    @property
+    def paid_for(self) -> bool:
+        """Whether the release on show is the one that Run would pay for again."""
+        shown = self.shown
+        if shown is None or not self.sensitive or not isinstance(shown.outcome, dpsc.Release):
+            return False
+        return (shown.source, shown.settings) == (self.opened.source, self.settings)
 
     @property
     def can_run(self) -> bool:
@@ -274,6 +284,11 @@ class Session(QObject):
         self._protect()
         self.history_changed.emit()
 
+    def _progressed(self, share: float) -> None:
+        if share and self._charge_unseen:  # steps begin only after the charge
+            self._charge_unseen = False
+            self.books.refresh()
+
     def _running_changed(self) -> None:
         if not self.running.busy:
             self.withdrawn.emit(_UNDER_WAY)
@@ -327,6 +342,7 @@ class Session(QObject):
             return
         work = partial(runs.free_run, opened, settings, live=live)
         if self.account:
+            self._charge_unseen = True
             work = partial(runs.charged_run, opened, settings, self.account.own, charged)
 
         def failed(error: Exception) -> None:

@@ -84,6 +84,7 @@ def test_cancelling_refunds_nothing(user, people, ledger_of, held_run):
     user.window.opener.open_example("threshold")
     assert "under way" in user.problems.pop()
     user.wait(user.window.method.activity.isVisible)
+    user.wait(lambda: user.window.budget.gauges[0].text == "ε  1 spent")
     user.click(user.window.method.activity.cancel)
     assert "stays spent" in user.problems.pop() and user.session.shown is None
     assert ledger_of(people).spent.epsilon == 1

@@ -34,6 +34,20 @@ def test_a_csv_becomes_a_sanitized_csv_in_six_clicks(user, people, ledger_of):
     assert preferences.recent_files() == [people]
 
 
+def test_a_wide_table_runs_and_exports_whole(user, tmp_path):
+    path, names = tmp_path / "wide.csv", [f"q{at}" for at in range(12)]
+    table = np.random.default_rng(0).integers(0, 2, (2000, len(names))).cumsum(axis=1) % 3
+    np.savetxt(path, table, "%d", ",", header=",".join(names), comments="")
+    user.window.opener.open_path(path, ask=False)
+    user.wait()
+    assert user.window.method.method.currentText() == "default (marginals)"
+    assert user.run().method == "marginals"
+    assert user.window.method.run.text().startswith("Run again")
+    header, *rows = rows_of(user.export("sanitized", "out.csv"))
+    assert header == names and len(rows) == 2000
+    assert user.window.budget.history.cells.cell(0, 4) == "show"
+
+
 def test_a_label_chosen_in_the_panel_is_learned_and_its_script_runs(user, people, ledger_of):
     user.window.opener.open_path(people, ask=False)
     user.wait()
