@@ -186,6 +186,7 @@ def test_doubtful_layouts_are_pointed_out(text, said, read):
 
 def test_a_clean_file_has_no_notices(read):
     assert read(CLEAN).notices == ()
+    assert "evidence" not in " ".join(read("x\n" + "inf\n" * 300 + "1.5\n" * 400).notices)
 
 
 def test_options_override_the_guesses(read, rows):

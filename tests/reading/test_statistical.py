@@ -1,8 +1,10 @@
 """Stata, SPSS and SAS files: their codebooks, their dates, and their damage."""
 
 import gzip
+import shutil
 import sys
 from datetime import date, datetime
+from pathlib import Path
 
 import pandas as pd
 import pyreadstat
@@ -88,6 +90,16 @@ def test_one_unlabelled_cell_is_missing_and_tagged_missing_values_are_no_categor
     data = dpsc.load(tmp_path / "t")
     assert data.domains[0].categories == ("same (1)", "same (2)", "other")
     assert rows(data).count((None,)) == 2
+
+
+def test_sas_labels_come_from_the_catalog_beside_the_file(tmp_path):
+    """The sample was written by ReadStat, whose writer of catalogs pyreadstat does not offer."""
+    shutil.unpack_archive(Path(__file__).with_name("sas-with-catalog.zip"), tmp_path)
+    data = dpsc.load(tmp_path / "people.sas7bdat")
+    assert [each.spec for each in data.domains] == ["one-of:male|female", "one-of:north|south"]
+    assert data.counts.tolist() == [2, 2, 2]
+    (tmp_path / "formats.sas7bcat").write_text("damaged")
+    assert "No value labels" in dpsc.load(tmp_path / "people.sas7bdat").notices[0]
 
 
 def seconds(since, moment):

@@ -94,6 +94,11 @@ def test_a_stray_cell_makes_no_row_and_no_column(header, book):
     assert "AB100000" in " ".join(data.notices)
 
 
+def test_a_sparse_column_is_no_stray(book):
+    data = dpsc.load(book(data=[[1], [2], [None, 3]] * 5))
+    assert (len(data.names), data.rows) == (2, 15)
+
+
 def test_the_limit_on_cells_is_named(book):
     with pytest.raises(dpsc.InputError, match=r"limit of 100,000,000.*stray cell"):
         dpsc.load(book(lambda sheet: sheet.cell(1_048_576, 16_384, "x"), data=TABLE))

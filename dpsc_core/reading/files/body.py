@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 
+from dpsc_core.reading.cells.numerals import INFINITE
 from dpsc_core.reading.cells.plain import content
 from dpsc_core.reading.cells.reading import shown_mark
 from dpsc_core.reading.cells.votes import family
@@ -135,7 +136,7 @@ def _several_years(cells: list[str]) -> bool:
 
 
 def _leading_family(texts: list[str]) -> str | None:
-    votes = Counter(filter(None, map(family, texts)))
+    votes = Counter(filter(None, ("number" if INFINITE.fullmatch(t) else family(t) for t in texts)))
     return max(("number", "moment", "text"), key=votes.__getitem__) if votes else None
 
 

@@ -43,7 +43,7 @@ def parquet_table(engine: Engine, staged: Staged, options: Options) -> Table:
     else:
         parts, notices = [Part(staged.path, {})], _lone_part_notices(staged.origin)
     scans = [_scan(engine, *alike) for alike in _by_schema(engine, parts)]
-    names = list(max((columns for columns, _ in scans), key=len))
+    names = max((list(columns) for columns, _ in scans), key=len)
     for columns, _ in scans:
         if extra := next((name for name in columns if name not in names), None):
             absent = next(name for name in names if name not in columns)

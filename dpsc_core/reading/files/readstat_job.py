@@ -28,10 +28,7 @@ def describe(job: Job) -> Job:
     encoding = job["encoding"] or _declared_encoding(job)
     ranges = {"user_missing": True} if job["form"] == "sav" else {}
     meta = _read(job, metadataonly=True, **ranges)[1]
-    catalog = {}
-    if job["catalog"]:
-        read = _library().read_sas7bcat
-        catalog = read(job["catalog"], encoding=_AS_BYTES, output_format="dict")[1].value_labels
+    catalog = _catalog(job["catalog"]) if job["catalog"] else {}
 
     def text(value: Any) -> Any:
         return _decode(value, encoding, "replace") if isinstance(value, str) else value
@@ -39,7 +36,7 @@ def describe(job: Job) -> Job:
     variables = []
     for name in meta.column_names:
         shown_as = meta.original_variable_types.get(name) or ""
-        labels = meta.variable_value_labels.get(name) or catalog.get(shown_as.rstrip("0123456789."))
+        labels = meta.variable_value_labels.get(name) or catalog.get(_format_name(shown_as))
         missing = meta.missing_ranges.get(name, [])
         variables.append(
             {
@@ -76,6 +73,18 @@ def copy_cells(job: Job) -> Job:
             rows += fetched
             if fetched < batch or rows == job["rows"]:
                 return {}
+
+
+def _catalog(path: str) -> dict[str, Any]:
+    """Return the value labels of each SAS format. With no catalog, the codes can still be read."""
+    with suppress(Exception):
+        meta = _library().read_sas7bcat(path, encoding=_AS_BYTES, output_format="dict")[1]
+        return {_format_name(name): labels for name, labels in meta.value_labels.items()}
+    return {}
+
+
+def _format_name(shown_as: str) -> str:
+    return shown_as.upper().rstrip("0123456789.")
 
 
 def _declared_encoding(job: Job) -> str | None:

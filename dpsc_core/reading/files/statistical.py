@@ -23,6 +23,7 @@ from dpsc_core.reading.tables.request import Request
 from dpsc_core.reading.tables.table import Table, name_columns
 
 _PACKAGES = {"dta": "Stata", "sav": "SPSS", "por": "SPSS", "sas7bdat": "SAS", "xport": "SAS"}
+_NAMED = 8
 _POLL_SECONDS = 0.1
 
 Job = dict[str, Any]
@@ -39,12 +40,13 @@ def statistical_table(engine: Engine, staged: Staged, form: str, options: Option
     applied = Options(
         encoding=options.encoding, decimal=options.decimal, date_order=options.date_order
     )
+    taken = "Value" if any(variable.labels for variable in variables) else "No value"
     table = Table(
         "",
         name_columns(variable.name for variable in variables),
         Habits(options.decimal, options.date_order),
         options=applied.shown(),
-        notices=(f'Value labels were taken from "{catalog.name}".',) if catalog else (),
+        notices=(f'{taken} labels were taken from "{catalog.name}".',) if catalog else (),
     )
 
     def fetch(table: Table, request: Request) -> tuple[Table, Request]:
@@ -65,13 +67,16 @@ def _with_codebook(
     values = [("NULL", "VARCHAR")] * len(variables)
     domains, missing, notices, listed = dict(request.domains), dict(request.missing), [], []
     for name in request.used:
+        engine.report(0, "Reading value labels")
         place = table.names.index(name)
         variable = variables[place]
         values[place] = variable.sql(f"stored{place}")
         code = sql_text(*values[place])
         chosen = choose_labelling(engine, name, variable, f"SELECT {code} FROM {source}", request)
         if chosen.labels:
-            values[place] = chosen.sql(code), "VARCHAR"
+            # One query with every column's labels in it takes seconds to plan.
+            engine.rows(f"UPDATE {source} SET stored{place} = {chosen.sql(code)}")
+            values[place] = f"stored{place}", "VARCHAR"
         if chosen.domain is not None:
             domains[name] = chosen.domain
             listed.append(f'"{name}"')
@@ -80,10 +85,11 @@ def _with_codebook(
         missing[name] = tuple(dict.fromkeys([*missing.get(name, ()), *marks]))
         notices += [f'Column "{name}": {chosen.notice}'] if chosen.notice else []
     if listed:
+        more = f" and {len(listed) - _NAMED:,} more" if len(listed) > _NAMED else ""
         notices.append(
-            f"The value labels of {', '.join(listed)} are treated as public: a release names them "
-            "all, even one that only one row has. If they were made from the cells, declare the "
-            "column's domain as text."
+            f"The value labels of {', '.join(listed[:_NAMED])}{more} are treated as public: a "
+            "release names them all, even one that only one row has. If they were made from the "
+            "cells, declare the column's domain as text."
         )
     cells = ", ".join(f"{sql} AS c{place}" for place, (sql, _) in enumerate(values))
     fetched = replace(

@@ -7,6 +7,7 @@ from typing import Any
 from dpsc_core.errors import InputError
 from dpsc_core.reading.cells.plain import MAX_CELL
 from dpsc_core.reading.cells.reading import Habits, shown_mark
+from dpsc_core.reading.cells.votes import real_share
 from dpsc_core.reading.files.headers import Merges
 from dpsc_core.reading.files.layout import Layout, find_layout, footer_notices
 from dpsc_core.reading.files.options import Options
@@ -69,9 +70,11 @@ def _filled(cells: list[Any]) -> bool:
 
 
 def _width(rows: Rows, lines: list[int]) -> int:
-    """Count the columns. A row that lies wholly to the right of most is a stray note."""
+    """Count the columns. A rare row that lies wholly to the right of most is a stray note."""
     usual = median_low(len(rows[n]) for n in lines)
-    return max(len(rows[n]) for n in lines if len(rows[n]) <= usual or _filled(rows[n][:usual]))
+    beyond = {n for n in lines if not _filled(rows[n][:usual])}
+    strays = () if real_share(len(beyond), len(lines)) else beyond
+    return max(len(rows[n]) for n in lines if n not in strays)
 
 
 def _lay_out(sample: list[Record], options: Options, merges: Merges) -> tuple[int, Layout]:
