@@ -86,6 +86,12 @@ def concentrated(budget: Budget) -> Fraction:
     return round_down((budget.epsilon - cost) / a, 6)
 
 
+def bounded_range_epsilon(rho: Fraction) -> Fraction:
+    """Return an ε at which the exponential mechanism costs at most ρ, which is ε²/8."""
+    top, bottom = (8 * rho).as_integer_ratio()
+    return round_down(Fraction(math.isqrt(top * bottom << 64), bottom << 32), 4) if rho else rho
+
+
 def _check(count: int, rule: str) -> None:
     if rule not in RULES:
         raise unknown("composition rule", rule, RULES)
