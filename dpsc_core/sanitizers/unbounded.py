@@ -97,5 +97,5 @@ def rows_needed(setting: Setting) -> float:
     return max(needs) * float((0.2 / setting.alpha) ** (0.15 * (width - 1)))
 
 
-ADAPTIVE = Algorithm(partial(sanitize, descend), rows_needed, check)
+ADAPTIVE = Algorithm(partial(sanitize, descend), rows_needed, check, uses_delta)
 TREE = Algorithm(partial(sanitize, grow_sketch), rows_needed, check)

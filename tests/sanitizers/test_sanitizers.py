@@ -103,8 +103,8 @@ def test_sanpoints_for_k_points():
 
 
 def test_santhresholds_says_when_its_calls_run_out(monkeypatch):
-    calls = santhresholds._calls
-    monkeypatch.setattr(santhresholds, "_calls", lambda setting: (9, *calls(setting)[1:]))
+    shares = santhresholds._shares
+    monkeypatch.setattr(santhresholds, "_shares", lambda setting: shares(setting)._replace(cuts=5))
     data = dpsc.generate("threshold", 10**10, distinct=500, seed=0).data
     release = dpsc.sanitize(data, method="santhresholds", epsilon=1, seed=0)
     assert any("calls ran out" in note for note in release.notes)

@@ -15,14 +15,7 @@ from dpsc_core.mechanisms.privtree import grow, noise_and_bias
 from dpsc_core.mechanisms.run import Run
 from dpsc_core.mechanisms.trace import Step
 from dpsc_core.noise.discrete import laplace_variance
-from dpsc_core.releases.boxes import (
-    fit_tree,
-    has_blanks,
-    lopsidedness,
-    mark_withheld,
-    raked,
-    reaches,
-)
+from dpsc_core.releases.boxes import fit_tree, lopsidedness, raked
 from dpsc_core.releases.histogram import (
     BLANK,
     Axis,
@@ -30,6 +23,7 @@ from dpsc_core.releases.histogram import (
     Uncertainty,
     whole_counts,
 )
+from dpsc_core.releases.withheld import has_blanks, mark_withheld, reaches
 
 _MOST_LEAVES = 8192
 _GROWING_SHARE = Fraction(1, 3)
