@@ -8,7 +8,14 @@ from dpsc_core.releases.release import Release
 from dpsc_core.reports.markup import listed
 from dpsc_core.runs.protection import WEAK_EPSILON, protection
 
+RULE_LIMITS = (
+    "How often the rule is right was not released. Test it on other data before relying on it.",
+    "Its values are near ones that fit well, and need not be the best, or occur in the table.",
+    "It describes the table as a whole, and is no fact about any one person.",
+)
+
 _NOISY = "mostly noise"
+"""What the note on a run with a poor forecast says."""
 
 
 def introduction(outcome: Result | Release) -> str:
@@ -68,8 +75,8 @@ def cautions(outcome: Outcome) -> Iterator[str]:
         yield "δ is so large that the guarantee allows whole rows to be exposed."
     if outcome.protects == "labels":
         yield "Only the labels are protected. The result may show a row's real values."
-    if any(_NOISY in note for note in outcome.notes):
-        yield f"This result may be {_NOISY}: the table has few rows for so much privacy."
+    if _noisy(outcome):
+        yield f"This result may be {_NOISY}: the table has too few rows for what was asked of it."
 
 
 def uses(release: Release, blank: list[str], alone: list[str]) -> tuple[list[str], list[str]]:
@@ -90,7 +97,9 @@ def uses(release: Release, blank: list[str], alone: list[str]) -> tuple[list[str
         "Rare values and extremes. Totals and averages that hang on a few large values are "
         "unreliable too.",
     ]
-    if release.links:
+    if several and _noisy(release):
+        bad.append("Relations between columns, which are likely to be lost in the noise.")
+    elif release.links:
         good.append(
             "Comparisons between columns that were measured together. They are listed next."
         )
@@ -120,8 +129,5 @@ def blanks(release: Release, *, withheld: bool) -> str:
     return said + " Leaving out such rows leaves out the unusual cases." * withheld
 
 
-RULE_LIMITS = (
-    "How often the rule is right was not released. Test it on other data before relying on it.",
-    "Its values are near ones that fit well, and need not be the best, or occur in the table.",
-    "It describes the table as a whole, and is no fact about any one person.",
-)
+def _noisy(outcome: Outcome) -> bool:
+    return any(_NOISY in note for note in outcome.notes)

@@ -9,6 +9,7 @@ from dpsc_core.reports.markup import element, wrapped
 
 _TOP, _BASE = 18, 128
 """Of a histogram's bars, in pixels."""
+_SHORT_NAME = 8
 _ENOUGH_TICKS = 3
 _LINE_LETTERS = 40
 """Letters of an axis that fit across a phone."""
@@ -16,8 +17,11 @@ _LINE_LETTERS = 40
 
 def bar_rows(bars: Sequence[Bar], top: int, blank: Bar | None = None) -> str:
     """Draw a table with a bar on each line. A bar of `top` rows is full."""
-    lines = [_bar_row(bar, top, "") for bar in bars]
-    return wrapped("table", [*lines, _bar_row(blank, top, "blank") if blank else ""], "bars")
+    lines = [_bar_row(bar, top, "") for bar in bars] + (
+        [_bar_row(blank, top, "blank")] if blank else []
+    )
+    short = all(len(bar.name) <= _SHORT_NAME for bar in bars)
+    return wrapped("table", lines, "bars short" if short else "bars")
 
 
 def reach(bars: Sequence[Bar]) -> int:

@@ -34,8 +34,8 @@ th, td { text-align: left; padding: .25rem 1.2rem .25rem 0; border-bottom: 1px s
   vertical-align: top }
 .bars { width: 100%; table-layout: fixed; font-size: .85rem; margin-top: .3rem }
 .bars th, .bars td { border: 0; padding: .1rem .4rem .1rem 0; vertical-align: middle }
-.bars th { font-weight: normal; width: 38% }
-.bars td:last-child { width: 8.5em; padding: 0; text-align: right }
+.bars th { font-weight: normal; width: 42% } .short th { width: 6em }
+.bars td:last-child { width: 8em; padding: 0; text-align: right }
 svg { display: block; width: 100%; overflow: visible }
 svg text { fill: var(--faint); font-size: 12px }
 svg rect { fill: var(--bar) } .blank rect { fill: var(--blank) } .blank { color: var(--faint) }

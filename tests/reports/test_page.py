@@ -98,6 +98,11 @@ def test_a_whole_table_is_explained_before_any_technical_note(table):
     assert f"\n{count.value:,}\n ±{margin}\n" in parts["The columns"]
 
 
+def test_a_noisy_release_says_so_first_and_offers_no_relations(table):
+    parts = sections(dpsc.sanitize(table, epsilon=0.1, seed=0))
+    assert "mostly noise" in parts[""] and "between columns" not in parts["Use it for"]
+
+
 def test_only_a_real_guarantee_is_put_in_plain_words(table):
     data = table.select(["twin"])
     plain, weak, seeded, loose = (
