@@ -25,7 +25,7 @@ from dpsc_gui.panels.controls import (
     tip,
 )
 from dpsc_gui.panels.grid import Grid
-from dpsc_gui.panels.hints import HintCard, flag_of, hints_for, text_of
+from dpsc_gui.panels.hints import HintCard, flag_of
 from dpsc_gui.state import exports
 from dpsc_gui.state.account import Account
 from dpsc_gui.state.declarations import in_words
@@ -34,13 +34,13 @@ from dpsc_gui.state.jobs import Lane, Progress
 from dpsc_gui.state.opening import Opened, open_source
 from dpsc_gui.state.session import Session
 from dpsc_gui.state.sources import FileSource
-from dpsc_gui.state.wording import counted, reworded
+from dpsc_gui.state.wording import counted, reworded, text_of
 
 _PAUSE = 400
 """Milliseconds after the last key at which the file is looked at again."""
 _ROLES = (
     "Person: if someone can have several rows, name the column of ids, and one row is kept for "
-    "each. Count: each line stands for that many rows; survey weights are not counts. Label: the "
+    "each.\nCount: each line stands for that many rows; survey weights are not counts.\nLabel: the "
     "yes-or-no column that a rule should predict."
 )
 _UNSAVED = "What you have declared has been neither imported nor saved as a schema."
@@ -237,13 +237,17 @@ class ImportDialog(Sheet):
         self.preview.show_cells(names, len(cells), lambda line, at: cells[line][at])
         own = tuple(f'"{name}"' for name in names)
         general = (each for each in inspection.notices if not any(map(each.__contains__, own)))
-        self.notices.say(reworded(" ".join(general)))
+        unread = [each.problem for each in inspection.columns if each.problem]
+        left_out = [f"{counted(len(unread), 'column')} cannot be read yet.", *unread[:1]]
+        self.notices.say(reworded(" ".join([*(left_out if unread else ()), *general])))
         for each in (self.confirm, self.form, self.load, self.save, self.forget):
             each.setEnabled(True)
         if refill or names != before:
             name = self._name if self._name in names else names[0]
             self.columns.point_at(name)
             self._show_column(name)
+        if unread and not before:
+            self.more.setCurrentIndex(1)
         self._show_effect()
 
     def _show_roles(self) -> None:
@@ -259,7 +263,7 @@ class ImportDialog(Sheet):
             return
         aside, entries = source.set_aside, []
         chosen = [name for name in source.options["columns"] if name not in aside]
-        hints = hints_for(inspection, chosen)
+        hints = source.hints(inspection)
         flags = {hint.column: hint for hint in reversed(hints)}
         for each in inspection.columns:
             kind = in_words(each.domain) + ("" if each.declared else " (guess)")

@@ -11,11 +11,11 @@ from dpsc_gui.panels.activity import Activity
 from dpsc_gui.panels.brushes import Brushes
 from dpsc_gui.panels.columns import ColumnList, Entry, LabelChooser
 from dpsc_gui.panels.controls import Note, button, column, row, scrolled
-from dpsc_gui.panels.hints import HintCard, flag_of, hints_for, text_of
+from dpsc_gui.panels.hints import HintCard, flag_of
 from dpsc_gui.state.declarations import in_words
 from dpsc_gui.state.session import Session
 from dpsc_gui.state.sources import FileSource, GeneratedSource, ReleaseSource, with_columns
-from dpsc_gui.state.wording import counted, reworded
+from dpsc_gui.state.wording import counted, reworded, text_of
 
 _TICK_BOX = 24
 """Pixels at the left of a column's line."""
@@ -95,8 +95,11 @@ class DataPanel(QWidget):
             kinds |= dict(zip(data.names, map(str, data.domains), strict=True))
         aside = source.set_aside if isinstance(source, FileSource) else {}
         seen = session.curator_view or not session.sensitive
-        hints = hints_for(inspection, data.names) if data and seen else []
-        flags = {hint.column: hint for hint in reversed(hints)}
+        hints = opened.hints if seen else []
+        flags = {hint.column: (flag_of(hint), text_of(hint)) for hint in reversed(hints)}
+        for each in inspection.columns if inspection and seen else ():
+            if each.problem:
+                flags[each.name] = ("not readable", reworded(each.problem))
         entries = [
             _entry(name, spec, aside.get(name), flags.get(name)) for name, spec in kinds.items()
         ]
@@ -133,11 +136,11 @@ class DataPanel(QWidget):
             self._session.revise(source)
 
 
-def _entry(name: str, spec: str, role: str | None, hint: dpsc.Hint | None) -> Entry:
+def _entry(name: str, spec: str, role: str | None, flag: tuple[str, str] | None) -> Entry:
     if role:
         return Entry((name, role), free=False)
-    if hint:
-        return Entry((name, flag_of(hint)), text_of(hint))
+    if flag:
+        return Entry((name, flag[0]), flag[1])
     return Entry((name, in_words(spec, brief=True)))
 
 

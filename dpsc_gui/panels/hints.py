@@ -1,12 +1,13 @@
 """What looks odd about a file's columns, one thing at a time, each with its remedy."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Sequence
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 import dpsc_core as dpsc
 from dpsc_gui.panels.controls import Note, button, column, row
+from dpsc_gui.state.wording import text_of
 
 _FLAGS = {
     "id": "likely id",
@@ -26,24 +27,9 @@ _REMEDIES = {
 }
 
 
-def hints_for(inspection: dpsc.Inspection | None, names: Collection[str]) -> list[dpsc.Hint]:
-    """Pick the hints that bear on the columns in use."""
-    hints = inspection.hints if inspection else ()
-    return [hint for hint in hints if {hint.column, *_earlier(hint)} <= set(names)]
-
-
 def flag_of(hint: dpsc.Hint) -> str:
     """Say in a word or two what a hint is about."""
     return _FLAGS.get(hint.kind, f"likely {hint.kind}")
-
-
-def text_of(hint: dpsc.Hint) -> str:
-    return f'"{hint.column}": {hint.text}'
-
-
-def _earlier(hint: dpsc.Hint) -> Collection[str]:
-    orders: Mapping[str, str] = hint.options.get("at_least", {})
-    return orders.values()
 
 
 class HintCard(QWidget):

@@ -40,6 +40,8 @@ class Draft:
 
     def take(self, source: FileSource, inspection: dpsc.Inspection) -> None:
         """Note what `survey` found. If the columns have other names now, all of them are taken."""
+        before = self.inspection.columns if self.inspection else ()
+        mended = {each.name for each in before if each.problem} & set(readable_columns(inspection))
         known, self.inspection, self._inspected = self.names, inspection, source
         names = self.names
         if known and known != names:
@@ -48,6 +50,9 @@ class Draft:
             self.source = self.source.restricted_to(names).with_options(columns=None)
         if "columns" not in self.source.options:
             self.source = self.source.with_options(columns=readable_columns(inspection))
+        elif mended:  # they were left out only because they could not be read
+            chosen = {*self.source.options["columns"], *mended}
+            self.source = self.source.with_options(columns=[n for n in names if n in chosen])
         for each in inspection.columns:
             if not each.declared:
                 self._guesses[each.name] = from_spec(each.domain)

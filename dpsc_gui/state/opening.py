@@ -7,8 +7,10 @@ import dpsc_core as dpsc
 from dpsc_gui.state.account import Account, read_account
 from dpsc_gui.state.jobs import Progress
 from dpsc_gui.state.sources import FileSource, Source, readable_columns
+from dpsc_gui.state.wording import text_of
 
 _MOST_FOR_A_RULE = 2
+_MOST_DOUBTS = 3
 
 
 @dataclass(frozen=True)
@@ -28,10 +30,21 @@ class Opened:
         return width > _MOST_FOR_A_RULE
 
     @property
-    def emptied(self) -> list[str]:
-        """The declared columns in which no cell is left. This is the curator's view."""
+    def hints(self) -> list[dpsc.Hint]:
+        """What the cells suggest. This is the curator's view."""
+        if isinstance(self.source, FileSource) and self.inspection:
+            return self.source.hints(self.inspection)
+        return []
+
+    @property
+    def doubts(self) -> list[str]:
+        """What in the cells speaks against a run. This is the curator's view."""
         columns = self.data.columns if self.data else ()
-        return [each.name for each in columns if not each.suggested and each.missing.all()]
+        emptied = [each.name for each in columns if not each.suggested and each.missing.all()]
+        return [
+            *(text_of(hint) for hint in self.hints if hint.kind == "person"),
+            *(f'No cell of "{name}" fits what is declared of it.' for name in emptied),
+        ][:_MOST_DOUBTS]
 
 
 def open_source(

@@ -100,9 +100,8 @@ class Session(QObject):
         if preview is None or self.account is None:
             return []
         noise = [preview.expectation, *preview.advice] if preview.mostly_noise else []
-        emptied = self.opened.emptied[:3] if self.curator_view else []
-        blank = [f'No cell of "{name}" fits what is declared of it.' for name in emptied]
-        return [reworded(each) for each in (self.account.mixing, *blank, *noise) if each]
+        cells = self.opened.doubts if self.curator_view else []
+        return [reworded(each) for each in (self.account.mixing, *cells, *noise) if each]
 
     @property
     def paid_for(self) -> bool:

@@ -91,6 +91,17 @@ class FileSource:
             changes[option] = declared or None
         return self.with_options(**changes)
 
+    def hints(self, inspection: dpsc.Inspection) -> list[dpsc.Hint]:
+        """Pick the hints about the columns in use. Repeated ids matter even if left out."""
+        chosen = set(self.options["columns"]) - set(self.set_aside)
+
+        def bears(hint: dpsc.Hint) -> bool:
+            if hint.kind == "person":
+                return "person" not in self.options
+            return {hint.column, *hint.options.get("at_least", {}).values()} <= chosen
+
+        return list(filter(bears, inspection.hints))
+
     def following(self, hint: dpsc.Hint) -> "FileSource":
         """Add what a hint suggests to the options."""
         source = self

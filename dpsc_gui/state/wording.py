@@ -12,6 +12,8 @@ _FOR_THE_WINDOW = (
     (r"Give --positive.*", "Choose its positive value, or take it as an ordinary column."),
     (r"categories in a schema", f"categories under {_DESCRIBE}"),
     (r" \(--[a-z-]+\)", ""),
+    (r"(?<=\s)--(header-rows|header|skip|sheet|encoding|separator)\b", r"the \1 option"),
+    (r"the header-rows option", "the header rows option"),
     (r"Name a ledger with --ledger, or set", "Set"),
 )
 _ROUTINE = ("Guessed from the cells", "The label column is left out")
@@ -31,6 +33,10 @@ def sorted_notes(notes: Iterable[str]) -> tuple[list[str], list[str]]:
     for note in notes:
         (routine if note.startswith(_ROUTINE) else weighty).append(reworded(note))
     return weighty, routine
+
+
+def text_of(hint: dpsc.Hint) -> str:
+    return f'"{hint.column}": {hint.text}'
 
 
 def explain(error: BaseException) -> str:

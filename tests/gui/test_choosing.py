@@ -194,6 +194,27 @@ def test_each_hint_is_one_click_and_reaches_workspaces_and_scripts(user, stays, 
         subprocess.run([sys.executable, script], capture_output=True, check=True, cwd=user.folder)
 
 
+def test_a_column_that_cannot_be_read_is_named_and_comes_back_once_it_can(user, tmp_path):
+    path = tmp_path / "days.csv"
+    path.write_text("n,day\n" + "".join(f"{at % 3},0{at % 9 + 1}/06/2020\n" for at in range(40)))
+    user.browse(path)
+    dialog = user.dialog
+    assert dialog.columns.chosen == ["n"] and '"day"' in dialog.notices.text()
+    user.pick(dialog.reading.boxes["date_order"], "dmy")
+    assert dialog.columns.chosen == ["n", "day"] and not dialog.notices.isVisible()
+
+
+def test_repeated_ids_are_asked_about_even_if_left_out(user, tmp_path):
+    path = tmp_path / "visits.csv"
+    path.write_text("cost,person_id\n" + "".join(f"{at % 5},{at // 2}\n" for at in range(4000)))
+    user.open(path, columns=["cost"])
+    user.spends = False
+    user.click(user.window.method.run)
+    assert "ids that repeat" in user.doubts[0] and user.session.shown is None
+    user.click(user.window.data.hints.take)
+    assert user.run().protects == "people"
+
+
 def test_hints_are_the_curators_view(user, stays):
     user.window.opener.open_path(stays, ask=False)
     user.wait()
