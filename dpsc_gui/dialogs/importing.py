@@ -163,16 +163,18 @@ class ImportDialog(Sheet):
 
     def _follow(self, hint: dpsc.Hint) -> None:
         self._draft.follow(hint)
+        self.form.setEnabled(self._draft.current is not None)
         self.reading.show_values(self._draft.source.options)
         self._show_roles()
         self._show_list()
         self.columns.point_at(hint.column)
         if self._draft.current is None:
-            self._inspect(refill=True)
+            self._inspect()
 
     def _forget(self) -> None:
         self._draft.start_from(None)
-        self._inspect(refill=True)
+        self.form.setEnabled(False)
+        self._inspect()
 
     def _load_schema(self) -> None:
         if (path := paths.ask_for_schema(self)) is None:
@@ -185,7 +187,8 @@ class ImportDialog(Sheet):
 
         def done(found: Survey) -> None:  # a faulty schema never gets here, and so replaces nothing
             self._draft.start_from(found[0].options["schema"])
-            self._show(found, refill=True)
+            self.form.setEnabled(False)
+            self._show(found)
             self.news.say(f"Loaded {path.name}.")
 
         self._start(work, done)
@@ -208,9 +211,9 @@ class ImportDialog(Sheet):
 
             self._saving.start(work, done, self.complain)
 
-    def _inspect(self, *, refill: bool = False) -> None:
+    def _inspect(self) -> None:
         self._show_effect()
-        self._start(partial(survey, self._draft.source), partial(self._show, refill=refill))
+        self._start(partial(survey, self._draft.source), self._show)
 
     def _start(self, work: Callable[[Progress], Survey], done: Callable[[Survey], None]) -> None:
         self._pause.stop()
@@ -222,11 +225,13 @@ class ImportDialog(Sheet):
     def _failed(self, error: Exception) -> None:
         self.complain(error)
         self.forget.setEnabled(True)
+        self.form.setEnabled(self._draft.inspection is not None)
         if self._draft.inspection is None:
             self.more.setCurrentIndex(1)
 
-    def _show(self, found: Survey, *, refill: bool) -> None:
+    def _show(self, found: Survey) -> None:
         draft, inspection, before = self._draft, found[1], self._draft.names
+        stale = not self.form.isEnabled()  # it is off while it is behind the draft
         draft.take(*found)
         names, cells = draft.names, inspection.preview
         if names != before:
@@ -242,7 +247,7 @@ class ImportDialog(Sheet):
         self.notices.say(reworded(" ".join([*(left_out if unread else ()), *general])))
         for each in (self.confirm, self.form, self.load, self.save, self.forget):
             each.setEnabled(True)
-        if refill or names != before:
+        if stale or names != before:
             name = self._name if self._name in names else names[0]
             self.columns.point_at(name)
             self._show_column(name)

@@ -27,6 +27,7 @@ class Draft:
         """Whether anything was typed that no schema file holds."""
         self._inspected = source
         self._typed: dict[str, Declaration] = {}
+        self._passed: dict[str, dict[str, Any]] = {}
         self._guesses: dict[str, Declaration] = {}
 
     @property
@@ -72,6 +73,9 @@ class Draft:
         )
 
     def declare(self, name: str, declaration: Declaration) -> None:
+        """Pass on only what has changed, so that the rest of a schema's field stands."""
+        if name not in self._typed:
+            self._passed[name] = self.declaration(name).options()
         self._typed[name], self.unsaved = declaration, True
         try:
             entries = declaration.options()
@@ -79,7 +83,8 @@ class Draft:
             self.mistakes[name] = str(error)
         else:
             self.mistakes.pop(name, None)
-            self.source = self.source.declaring(name, entries)
+            changed = {key: new for key, new in entries.items() if new != self._passed[name][key]}
+            self.source, self._passed[name] = self.source.declaring(name, changed), entries
 
     def follow(self, hint: dpsc.Hint) -> None:
         self.source = self.source.following(hint)
