@@ -198,7 +198,7 @@ def _shape(release: Release) -> list[str]:
     counts = {
         "left blank": blank,
         f"with {_WORTH_COUNTING:.0%} or more withheld as rare": thinned,
-        f"group{'s' * (len(release.links) > 1)} of them measured together": len(release.links),
+        f"link{'s' * (len(release.links) > 1)} measured": len(release.links),
     }
     parts = [f"{number:,} {what}" for what, number in counts.items() if number]
     return [", ".join([f"{len(columns) + (release.label is not None)} columns", *parts]) + "."]

@@ -26,9 +26,8 @@ def introduction(outcome: Result | Release) -> str:
     if isinstance(outcome, Release):
         return (
             f"The rows of this table are synthetic. Counts were taken from {source}, random noise "
-            "was added to them, and new rows were made to fit the noisy counts. The new rows "
-            "follow the broad patterns of the original. If one looks like a real person, that is "
-            "because such rows are common, or by chance."
+            "was added to them, and new rows were made to fit the noisy counts. They are "
+            "meant to follow the broad patterns of the original, and are not copies of its rows."
         )
     label = outcome.label
     target = f"whether “{label.name}” is “{label.positive}”" if label else "a label"

@@ -22,7 +22,9 @@ MOST_VALUES = 16
 """A column with more is drawn as a histogram, or if it is text, cut short."""
 
 _MOST_WORDS = 300
-_MOST_BINS = 40
+_MOST_BINS = (40, 16, 6)
+_CLEAR = 0.5
+"""Fewer bins are tried until the tallest is surely this share of its height."""
 _SPIKE = 0.2
 """A value with this share of the rows would flatten a histogram, so it gets a bar apart."""
 _CODE = 0.01
@@ -60,21 +62,35 @@ def column_bars(column: Column, counts: Counts, interval: Interval) -> Bars:
         return Bar(shown(domain, key), total, interval(total, key, key + 1))
 
     if domain.kind not in ("text", "category") and len(keys) > MOST_VALUES:
-        spikes = rows >= _SPIKE * rows.sum()
-        low, high = _bulk(domain, keys[~spikes], prefix_sums(rows[~spikes]))
-        edges = _edges(domain, low, high)
-        outside = np.ones(len(keys), dtype=bool)
-        outside[count_below(keys, edges[0]) : count_below(keys, edges[-1])] = False
-        spikes |= outside & (rows >= _CODE * rows.sum())
-        rest = _binned(domain, keys[~spikes], rows[~spikes], edges, interval)
-        apart = [*map(single, np.flatnonzero(spikes).tolist()), *rest.apart]
-        return Bars(apart, rest.bins, rest.edges)
+        for most in _MOST_BINS:
+            bars = _histogram(domain, keys, rows, most, interval, single)
+            tallest = max(bars.bins, key=lambda bar: bar.rows)
+            if tallest.interval is None or tallest.interval.low >= _CLEAR * tallest.rows:
+                break
+        return bars
     in_order = domain.kind != "text" and len(keys) <= _MOST_WORDS
     order = np.arange(len(keys)) if in_order else np.argsort(-rows, kind="stable")
     bars = list(map(single, order[:_MOST_WORDS].tolist()))
     if len(others := order[_MOST_WORDS:]):
         bars.append(Bar(f"({len(others):,} other values)", int(rows[others].sum())))
     return Bars(bars)
+
+
+def _histogram(
+    domain: Domain,
+    keys: Keys,
+    rows: Counts,
+    most: int,
+    interval: Interval,
+    single: Callable[[int], Bar],
+) -> Bars:
+    spikes = rows >= _SPIKE * rows.sum()
+    edges = _edges(domain, *_bulk(domain, keys[~spikes], prefix_sums(rows[~spikes])), most)
+    outside = np.ones(len(keys), dtype=bool)
+    outside[count_below(keys, edges[0]) : count_below(keys, edges[-1])] = False
+    spikes |= outside & (rows >= _CODE * rows.sum())
+    rest = _binned(domain, keys[~spikes], rows[~spikes], edges, interval)
+    return Bars([*map(single, np.flatnonzero(spikes).tolist()), *rest.apart], rest.bins, rest.edges)
 
 
 def _binned(domain: Domain, keys: Keys, rows: Counts, edges: list[int], interval: Interval) -> Bars:
@@ -115,25 +131,23 @@ def _bulk(domain: Domain, keys: Keys, before: Counts) -> tuple[int, int]:
     return int(keys[first]), int(keys[last])
 
 
-def _edges(domain: Domain, low: int, high: int) -> list[int]:
+def _edges(domain: Domain, low: int, high: int, most: int) -> list[int]:
     """Return keys at round values, from one at or below `low` to one above `high`."""
     origin = domain.origin
     if domain.kind == "float":
-        edges = _float_edges(domain, low, high)
-    elif domain.kind == "date" or (
-        domain.kind == "datetime" and high - low > _MOST_BINS * DAY // 2
-    ):
+        edges = _float_edges(domain, low, high, most)
+    elif domain.kind == "date" or (domain.kind == "datetime" and high - low > most * DAY // 2):
         unit = 1 if domain.kind == "date" else DAY
-        days = _calendar_edges((low - origin) // unit, (high - origin) // unit)
+        days = _calendar_edges((low - origin) // unit, (high - origin) // unit, most)
         edges = [day * unit + origin for day in days]
     else:
-        width = _round_width(high - low + 1, timed=domain.kind not in ("int", "decimal"))
+        width = _round_width(high - low + 1, most, timed=domain.kind not in ("int", "decimal"))
         edges = list(range(low - (low - origin) % width, high + width + 1, width))
     return sorted({min(max(edge, 0), domain.size) for edge in edges})
 
 
-def _round_width(span: int, *, timed: bool) -> int:
-    least, unit = -(-span // _MOST_BINS), 1
+def _round_width(span: int, most: int, *, timed: bool) -> int:
+    least, unit = -(-span // most), 1
     if timed and least > 500_000:
         for seconds in _SECONDS:
             if seconds * 10**6 >= least:
@@ -144,21 +158,21 @@ def _round_width(span: int, *, timed: bool) -> int:
     return int(next(width for width in widths if width >= least))
 
 
-def _calendar_edges(first: int, last: int) -> list[int]:
+def _calendar_edges(first: int, last: int, most: int) -> list[int]:
     ends = np.array([first, last], dtype="datetime64[D]")
     for unit, steps in _CALENDAR:
         low, high = ends.astype(f"datetime64[{unit}]").view(np.int64).tolist()
         for step in steps:
-            if high - low < step * _MOST_BINS:
+            if high - low < step * most:
                 start = low - (low + 1970 * (unit == "Y")) % step
                 moments = np.arange(start, high + step + 1, step).view(f"datetime64[{unit}]")
                 return list(moments.astype("datetime64[D]").view(np.int64).tolist())
     return [first, last + 1]
 
 
-def _float_edges(domain: Domain, low: int, high: int) -> list[int]:
+def _float_edges(domain: Domain, low: int, high: int, most: int) -> list[int]:
     first, last = domain.value(low), domain.value(high)
-    least = last / _MOST_BINS - first / _MOST_BINS
+    least = last / most - first / most
     if least <= max(1e-300, 1e-14 * max(abs(first), abs(last))):
         return [low, high + 1]
     power = math.floor(math.log10(least))

@@ -83,7 +83,8 @@ def _findings(outcome: Result | Release) -> list[str]:
         element(
             "p",
             "Bars count the released rows. The line on each, and the figure after ±, mark a 95% "
-            "interval for the same count in the original table.",
+            "interval for the same count in the original table. A value that is not shown may "
+            "still occur there.",
         ),
         column_cards(outcome),
     ]

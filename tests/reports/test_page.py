@@ -158,3 +158,15 @@ def test_a_spike_and_a_code_do_not_flatten_the_picture():
     bars = column_bars(data.columns[0], data.counts, lambda *_: None)
     assert [bar[:2] for bar in bars.apart] == [("-999", 100), ("0", 4000)]
     assert (bars.bins[0].name, bars.bins[-1].name) == ("18 to 19", "88 to 89")
+
+
+def test_noisy_counts_get_fewer_bins():
+    data = dpsc.Dataset.from_arrays(np.arange(400))
+
+    def bins(margin):
+        def interval(rows, *_):
+            return Estimate(rows, rows - margin, rows + margin)
+
+        return len(column_bars(data.columns[0], data.counts, interval).bins)
+
+    assert [bins(margin) for margin in (1, 20, 200)] == [40, 8, 4]
