@@ -1,6 +1,6 @@
-"""Take the walk-through's pictures of the window: `python assets/make_pictures.py [OUT.html]`.
+"""Take the walk-through's pictures of the window: `python assets/make_pictures.py`.
 
-OUT.html gets the release's report, of which report.png is a browser's picture.
+report.png is a browser's picture of the same table's report.
 """
 
 import gzip
@@ -11,7 +11,6 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-import dpsc_core as dpsc
 from dpsc_gui.dialogs.importing import ImportDialog
 from dpsc_gui.launch import settle, start_qt
 from dpsc_gui.state.examples import RESOURCES
@@ -43,8 +42,6 @@ def walk(window: MainWindow, table: Path) -> None:
     take(window, "choose")
     window.session.run()
     take(window, "judge")
-    for path in sys.argv[1:]:
-        Path(path).write_text(dpsc.report_html(window.session.shown.outcome), "utf-8")
 
 
 def main() -> None:

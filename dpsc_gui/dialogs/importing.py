@@ -189,6 +189,7 @@ class ImportDialog(Sheet):
             self._draft.start_from(found[0].options["schema"])
             self.form.setEnabled(False)
             self._show(found)
+            self._session.inputs.add(path)
             self.news.say(f"Loaded {path.name}.")
 
         self._start(work, done)
@@ -198,7 +199,8 @@ class ImportDialog(Sheet):
             self.columns.point_at(name)
             self.problem.say(f'"{name}": {mistake}')
             return
-        source, inputs = self._draft.source, {self._draft.source.path, *self._session.inputs}
+        source = self._draft.source
+        inputs = {source.path, *(each for each in self._session.inputs if each.suffix != ".json")}
         if path := paths.ask_to_save(self, "Save the schema", f"{source.path.stem}.schema.json"):
 
             def work(progress: Progress) -> None:

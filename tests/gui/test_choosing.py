@@ -181,7 +181,7 @@ def test_each_hint_is_one_click_and_reaches_workspaces_and_scripts(user, stays, 
     assert not view.hints.isVisible()
     if place == "dialog":
         user.click(view.confirm)
-    user.run()
+        user.run()
     saved = user.save()
     user.example("threshold")
     user.browse(saved)

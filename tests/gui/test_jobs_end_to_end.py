@@ -68,8 +68,12 @@ def test_the_census_jobs(user, real_file):
     adult, panel = real_file("adult.data"), user.window.data
     true = [line.split(", ") for line in adult.read_text().splitlines() if line]
     user.browse(adult)
-    user.click_column(user.dialog.columns, "column1")
     user.click(user.dialog.confirm)
+    user.run()
+    header, *rows = rows_of(user.export("sanitized", "whole.csv"))
+    assert (len(header), len(rows), user.doubts) == (15, 32_561, [])
+
+    user.click_column(panel.columns, "column1")
     user.run()
     ages = np.array(
         [float(row[0] or "inf") for row in rows_of(user.export("sanitized", "a.csv"))[1:]]
