@@ -63,11 +63,11 @@ def column_bars(column: Column, counts: Counts, interval: Interval) -> Bars:
 
     if domain.kind not in ("text", "category") and len(keys) > MOST_VALUES:
         for most in _MOST_BINS:
-            bars = _histogram(domain, keys, rows, most, interval, single)
-            tallest = max(bars.bins, key=lambda bar: bar.rows)
+            binned = _histogram(domain, keys, rows, most, interval, single)
+            tallest = max(binned.bins, key=lambda bar: bar.rows)
             if tallest.interval is None or tallest.interval.low >= _CLEAR * tallest.rows:
                 break
-        return bars
+        return binned
     in_order = domain.kind != "text" and len(keys) <= _MOST_WORDS
     order = np.arange(len(keys)) if in_order else np.argsort(-rows, kind="stable")
     bars = list(map(single, order[:_MOST_WORDS].tolist()))
