@@ -4,7 +4,7 @@ Chances are kept as logarithms, so that their ratios survive where they themselv
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
@@ -13,8 +13,8 @@ import numpy as np
 
 from dpsc_core.budget.budget import Budget
 from dpsc_core.data.domain import Domain
-from dpsc_core.data.keys import Counts, Floats, Keys
-from dpsc_core.mechanisms.chances import log_lengths
+from dpsc_core.data.keys import Counts, Floats, Keys, key_array
+from dpsc_core.mechanisms.chances import joined_starts, log_lengths
 from dpsc_core.mechanisms.choosing import least_cutoff
 from dpsc_core.mechanisms.laplace import laplace_scale
 from dpsc_core.mechanisms.stability import LEAD_SENSITIVITY, stable_cutoff
@@ -66,17 +66,18 @@ def repeated_count(counts: Sequence[int], epsilon: Fraction, repeats: int) -> Ou
 
 def exponential_cut(parts: Sequence[Sequence[Steps]], epsilon: Fraction, domain: Domain) -> Outputs:
     """The exponential mechanism over cuts. Each database has one part for each direction."""
-    cuts = _all_starts([part for each in parts for part in each])
+    every = [part for each in parts for part in each]
+    cuts = _all_starts(every)
     logs = _exponential(parts, cuts, epsilon)
     either = np.cumsum(np.exp(logs).mean(0).reshape(len(parts[0]), -1).sum(0))
     first, last = np.searchsorted(either, [_TAIL, 1 - _TAIL]).tolist()
-    low, end = cuts[first], cuts[last + 1]
+    low, end = int(cuts[first]), int(cuts[last + 1]) if last + 1 < len(cuts) else domain.size + 1
     if domain.size <= _MOST_BARS:
         low, end = 0, domain.size + 1
     stride = -((low - end) // _MOST_BARS)
     edges = [edge for edge in range(low, end + stride, stride) if 0 < edge <= domain.size]
-    cuts = np.array(sorted({*cuts.tolist(), *edges}), dtype=object)
-    bars = np.searchsorted(np.array(edges, dtype=object), cuts[:-1], side="right")
+    cuts = _all_starts(every, edges)
+    bars = np.searchsorted(key_array(edges, edges[-1] + 1), cuts, side="right")
 
     def show(cut: int) -> str:
         return domain.show(cut) if cut < domain.size else "end"
@@ -87,8 +88,7 @@ def exponential_cut(parts: Sequence[Sequence[Steps]], epsilon: Fraction, domain:
 
 def exponential_value(scores: Sequence[Steps], epsilon: Fraction, domain: Domain) -> Outputs:
     """The exponential mechanism over every value of a domain."""
-    small = domain.size <= _MOST_BARS
-    cuts = np.arange(domain.size + 1).astype(object) if small else _all_starts(scores)
+    cuts = _all_starts(scores, range(domain.size) if domain.size <= _MOST_BARS else ())
     logs = _exponential([[each] for each in scores], cuts, epsilon)
     return Outputs(logs, *_likeliest(logs, cuts, scores, domain))
 
@@ -97,7 +97,7 @@ def choosing(scores: Sequence[Steps], good: Fraction, budget: Budget, domain: Do
     """The choosing mechanism at a growth of 1: a noisy test, then a choice among values present."""
     cuts, cutoff = _all_starts(scores), max(math.ceil(good / 2), least_cutoff(1, budget))
     held = np.array([_scores_at(each, cuts) for each in scores])
-    logs = np.full((2, len(cuts)), -np.inf)
+    logs = np.full((2, len(cuts) + 1), -np.inf)
     for side, rows in enumerate(held):
         logs[side, -1] = 0
         if rows.any():
@@ -164,19 +164,18 @@ def _noise_reaches(least: int, scale: float) -> tuple[float, float]:
     return _otherwise(rare), rare
 
 
-def _all_starts(scores: Sequence[Steps]) -> Keys:
-    """Return where any of some step functions begins a run, and last their common size."""
-    starts = {start for each in scores for start in each.starts.tolist()}
-    return np.array([*sorted(starts), scores[0].size], dtype=object)
+def _all_starts(scores: Sequence[Steps], more: Iterable[int] = ()) -> Keys:
+    return joined_starts([each.starts for each in scores], more, scores[0].size)
 
 
 def _scores_at(scores: Steps, cuts: Keys) -> Counts:
-    return scores.scores[np.searchsorted(scores.starts.astype(object), cuts[:-1], "right") - 1]
+    return scores.scores[np.searchsorted(scores.starts, cuts, side="right") - 1]
 
 
 def _exponential(parts: Sequence[Sequence[Steps]], cuts: Keys, epsilon: Fraction) -> Floats:
     scores = np.array([np.concatenate([_scores_at(p, cuts) for p in each]) for each in parts])
-    logs = (scores - scores.max()) * float(epsilon / 2) + np.tile(log_lengths(cuts), len(parts[0]))
+    lengths = np.tile(log_lengths(cuts, parts[0][0].size), len(parts[0]))
+    logs = (scores - scores.max()) * float(epsilon / 2) + lengths
     return np.asarray(logs - np.logaddexp.reduce(logs, axis=1, keepdims=True))
 
 
@@ -187,7 +186,7 @@ def _likeliest(
     first, second = (_scores_at(each, cuts) for each in scores)
     moved = first - first[0] != second - second[0]
     moved = moved if 2 * moved.sum() <= len(moved) else ~moved
-    alone = np.flatnonzero((np.diff(cuts) == 1) & np.isfinite(logs).any(0))
+    alone = np.flatnonzero((log_lengths(cuts, domain.size) == 0) & np.isfinite(logs).any(0))
     named = np.sort(alone[np.lexsort((-logs.max(0)[alone], ~moved[alone]))[:_MOST_BARS]])
     bars = np.full(len(first), len(named))
     bars[named] = np.arange(len(named))

@@ -4,13 +4,13 @@ Nothing is ever drawn from these: `sample_exponential` works in exact arithmetic
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 
-from dpsc_core.data.keys import Counts, Floats, Keys
+from dpsc_core.data.keys import Counts, Floats, Keys, count_below, key_array, run_starts
 
 
 @dataclass(frozen=True)
@@ -30,19 +30,27 @@ def chances_between(
     """Return the chance of a candidate from each of the rising `edges` to just before the next."""
     spans = weighting.spans or [(0, size - 1)]
     ends = [end for first, last in spans for end in (first, last + 1)]
-    inside = np.array([min(max(edge, 0), size) for edge in edges], dtype=object)
-    runs = starts.astype(object)
-    cuts = np.array(sorted({*runs.tolist(), *ends, *inside.tolist(), size}), dtype=object)
-    prior = np.full(len(cuts) - 1, -np.inf)
+    cuts = joined_starts([starts], [*ends, *edges], size)
+    prior = np.full(len(cuts), -np.inf)
     for (first, last), shift in zip(spans, weighting.shifts or [0] * len(spans), strict=True):
-        part = slice(*np.searchsorted(cuts, np.array([first, last + 1], dtype=object)))
+        part = slice(count_below(cuts, first), count_below(cuts, last + 1))
         prior[part] = np.logaddexp(prior[part], -shift * math.log(2))
-    behind = (scores - scores.max())[np.searchsorted(runs, cuts[:-1], side="right") - 1]
-    logs = prior + log_lengths(cuts) + behind * float(weighting.epsilon / 2)
+    behind = (scores - scores.max())[np.searchsorted(starts, cuts, side="right") - 1]
+    logs = prior + log_lengths(cuts, size) + behind * float(weighting.epsilon / 2)
     below = np.append(0, np.cumsum(np.exp(logs - logs.max())))
-    return np.asarray(np.diff(below[np.searchsorted(cuts, inside)]) / below[-1])
+    return np.asarray(np.diff(below[[count_below(cuts, edge) for edge in edges]]) / below[-1])
 
 
-def log_lengths(cuts: Keys) -> Floats:
-    """Return the logarithms of the gaps between rising keys, which may be too wide for floats."""
-    return np.fromiter(map(math.log, np.diff(cuts).tolist()), np.float64)
+def joined_starts(starts: Sequence[Keys], more: Iterable[int], size: int) -> Keys:
+    """Return where any of some step functions begins a run, and `more` candidates, in order."""
+    inside = [0, *(candidate for candidate in more if 0 < candidate < size)]
+    joined = np.sort(np.concatenate([*starts, key_array(inside, max(inside) + 1)]), kind="stable")
+    return joined[run_starts(joined)]
+
+
+def log_lengths(starts: Keys, size: int) -> Floats:
+    """Return the logarithms of the runs' lengths, which may be too large for floats."""
+    gaps = np.diff(starts)
+    wide = gaps.dtype == object
+    logs = np.fromiter(map(math.log, gaps), np.float64) if wide else np.log(gaps * 1.0)
+    return np.append(logs, math.log(size - int(starts[-1])))

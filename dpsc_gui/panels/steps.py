@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QSplitter, QTreeWidget, QTreeWidgetItem
 
 import dpsc_core as dpsc
@@ -24,6 +25,8 @@ _PLAY_MILLISECONDS, _HURRIED_MILLISECONDS = 1400, 280
 _LONG_TRACE = 50
 """From this many steps, Play hurries, or it would take over a minute."""
 _MOST_DEPTH = 1
+_SIDE_BY_SIDE = 600
+"""The least width that leaves room for a picture beside the steps."""
 _POSITION = Qt.ItemDataRole.UserRole
 
 
@@ -46,6 +49,8 @@ class StepsPanel(Pictured):
         self.next = button("Next", lambda: self.go(self.position + 1))
         self.play = button("Play", self._toggle_play)
         self.gauges = Gauge("ε"), Gauge("δ")
+        self._parts = QSplitter(childrenCollapsible=False, handleWidth=10)
+        self._texts = QSplitter(handleWidth=6)
         self._player = QTimer(self, interval=_PLAY_MILLISECONDS)
         self._player.timeout.connect(self._advance)
         self._lay_out()
@@ -107,6 +112,22 @@ class StepsPanel(Pictured):
             self.listing.show_bookmarks(())
             self._show_spent(dpsc.Budget(0), dpsc.Budget(0))
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        narrow = event.size().width() < _SIDE_BY_SIDE
+        if narrow != (self._parts.orientation() == Qt.Orientation.Vertical):
+            self._arrange(narrow=narrow)
+
+    def _arrange(self, *, narrow: bool) -> None:
+        """Put the steps beside the picture, or with little width, above it."""
+        across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
+        self._parts.setOrientation(down if narrow else across)
+        self._texts.setOrientation(across if narrow else down)
+        for gauge in self.gauges:
+            gauge.setVisible(not narrow)
+        self._parts.setSizes([120, 340] if narrow else [270, 440])
+        self._texts.setSizes([150, 200] if narrow else [105, 250])
+
     def _lay_out(self) -> None:
         for each in (self.previous, self.next, self.play):
             each.setMinimumWidth(each.fontMetrics().horizontalAdvance(each.text()) + 14)
@@ -114,17 +135,15 @@ class StepsPanel(Pictured):
         top.setStretch(0, 1)
         picture = column(top, self.detail, self.view)
         picture.setStretchFactor(self.view, 1)
-        parts = QSplitter(childrenCollapsible=False, handleWidth=10)
-        texts = QSplitter(Qt.Orientation.Vertical, handleWidth=6)
+        parts, texts = self._parts, self._texts
         texts.addWidget(self.tree)
         texts.addWidget(self.listing)
-        texts.setSizes([105, 250])
         parts.addWidget(
             holder(column(row(self.previous, self.play, self.next), texts, *self.gauges))
         )
         parts.addWidget(holder(picture))
         parts.setStretchFactor(1, 1)
-        parts.setSizes([270, 440])
+        self._arrange(narrow=False)
         layout = column(parts)
         layout.setContentsMargins(8, 6, 8, 6)
         self.setLayout(layout)
