@@ -116,7 +116,8 @@ EXAMPLES = {
         _LEARNING,
         "Inside RecConcave",
         "There are 2^4096 possible cuts. RecConcave first finds how wide the good stretch is, "
-        "then a block of that width, and only then a cut. Press Play.",
+        "then a block of about that width, and only then a cut. Press Play, and watch how many "
+        "cuts are still in play, under the plot.",
         GeneratedSource(rows=20_000, domain="bits:4096", distribution="boundary"),
         Settings("threshold", "recconcave"),
         "Steps",
@@ -124,10 +125,10 @@ EXAMPLES = {
     "rectangle": Example(
         _LEARNING,
         "A box in two dimensions",
-        "Each face of the box is chosen privately, one at a time. Ringed points are mistakes. "
-        "Drag the dashed target by a corner, or watch the faces move under Steps.",
-        GeneratedSource("rectangle", 2400, distribution="uniform", dimensions=2, noise=0.01),
-        Settings("rectangle", epsilon="3"),
+        "The solid box was learned privately, and ringed points are its mistakes. Drag the dashed "
+        "target by a corner. Under Steps, a rough box is chosen whole and then moved face by face.",
+        GeneratedSource("rectangle", 4000, distribution="uniform", dimensions=2, noise=0.01),
+        Settings("rectangle", epsilon="2"),
     ),
     "label-privacy": Example(
         _LEARNING,
@@ -145,7 +146,8 @@ EXAMPLES = {
         _SANITIZING,
         "Rare values stay hidden",
         "No list of towns was given. Common ones are released with noisy counts, and rare ones "
-        "vanish, since naming one could expose a person. Drag ε to move that line.",
+        "vanish, since naming one could expose a person. The dashed line is the cut-off that a "
+        "noisy count must reach. Drag ε to move it.",
         _townsfolk("town"),
         Settings("sanitize", "stability", epsilon="0.5"),
     ),

@@ -110,7 +110,7 @@ SAN_POINTS = Listing(
         "1": "Start with every estimate at 0.",
         "2": "Repeat 2/α times:",
         "2a": "Pick a heavy value not yet taken, by the choosing mechanism.",
-        "2b": "Count it, with noise.",
+        "2b": "Count it, with noise. We count them all at once, at the end.",
         "3": "Return the estimates.",
     },
 )

@@ -1,5 +1,6 @@
 """The Steps tab's reading of real traces: the paper's lines, the chances, and the zoom."""
 
+from bisect import bisect_right
 from collections import Counter
 from itertools import combinations
 
@@ -118,19 +119,21 @@ def test_recconcave_shows_its_promise_and_its_zoom():
 
 
 @pytest.mark.parametrize(
-    ("task", "method", "options"),
-    [("threshold", "exponential", {"direction": "below"})],
+    ("task", "columns", "runs", "options"),
+    [("threshold", 1, 500, {"direction": "below"}), ("rectangle", 20, 12, {})],
 )
-def test_the_chances_shown_are_those_of_the_real_choice(task, method, options):
-    """The first choice of a run depends on no earlier one, so its frequencies can be counted."""
-    data = dpsc.generate(task, 40, domain="int:0..63", dimensions=1, seed=1).data
-    edges, seen, expected = list(range(0, 73, 8)), np.zeros(9), np.zeros(9)
-    for seed in range(500):
+def test_the_chances_shown_are_those_of_the_real_choices(task, columns, runs, options):
+    """A box of 20 columns has no grid, so all its choices are of faces, under their prior."""
+    data = dpsc.generate(task, 40, domain="bits:40", dimensions=columns, seed=1).data
+    edges, seen, expected = [0, 1, *(n << 37 for n in range(1, 10))], np.zeros(10), np.zeros(10)
+    for seed in range(runs):
         view = {}
-        dpsc.learn(data, task, method=method, epsilon=2, seed=seed, curator_view=view, **options)
-        step = next(each for each in view if each.mechanism == "exponential")
-        seen[(step.chosen[0][0] - step.place.offset) // 8] += 1
-        expected += view[step].chances(edges)[0]
+        dpsc.learn(data, task, epsilon=2 * columns, seed=seed, curator_view=view, **options)
+        for step, scores in view.items():
+            seen[bisect_right(edges, step.chosen[0][0] - step.place.offset) - 1] += 1
+            chances, prior = scores.chances(edges)
+            expected += chances
+    assert seen.sum() >= 480 and (prior is None) == (task == "threshold")
     assert (np.abs(seen - expected) < 4 * np.sqrt(expected + 1)).all()
 
 
