@@ -125,7 +125,8 @@ CATALOG = (
         "rectangle",
         "faces",
         PURE,
-        "Moves one face of the box at a time with the exponential mechanism. Takes noisy labels.",
+        "Chooses a whole box on a coarse grid, then moves one face at a time. Takes noisy labels. "
+        "Given a δ, it spends it where that helps.",
         faces.FACES,
         (p.SWEEPS,),
         _MOST_AXES,
@@ -156,8 +157,8 @@ CATALOG = (
         "sanitize",
         "adaptive",
         APPROXIMATE,
-        "Finds the data with no bounds or bins, and counts it in cells that fit it. The default, "
-        "except for text.",
+        "Finds the data with no bounds or bins, and counts it in cells that fit it. The default "
+        "for one column of numbers. It spends no δ on lists and small declared ranges.",
         unbounded.ADAPTIVE,
         most_columns=unbounded.MOST_COLUMNS,
         queries="ranges",

@@ -49,7 +49,9 @@ PROMISE = Parameter(
     1,
 )
 K = Parameter("k", "whole", 1, "How many values a query or concept may hold.", 1, 1000)
-SWEEPS = Parameter("sweeps", "whole", 4, "How many times each face is moved.", 1, 20)
+SWEEPS = Parameter(
+    "sweeps", "whole", 4, "The most times that each face is moved. Small tables get fewer.", 1, 20
+)
 REDUCTION = Parameter(
     "reduction",
     "choice",

@@ -72,18 +72,28 @@ def resolve(
     values = {key: read_parameter(known[key], options.get(key), domains) for key in known}
 
     inner = _choose_sanitizer(method, values, pure) if "sanitizer" in values else method
-    if inner.privacy == APPROXIMATE and pure:
-        others = ", ".join(m.name for m in methods(inner.task) if m.privacy == PURE)
-        raise InputError(f"{inner.name} needs δ > 0. Leave δ out, or use a pure method: {others}.")
-    spent = 0 if inner.privacy == PURE else default_delta(rows) if delta is None else delta
     parameters = {key: public_form(value) for key, value in values.items()}
     if inner is not method:
         values["sanitizer"] = inner._algorithm
     alpha, beta = values.pop("alpha"), values.pop("beta")
+    offered = default_delta(rows) if delta is None or pure else delta
     setting = Setting(
-        task, rows, domains, labelled, run_budget(epsilon, spent), alpha, beta, values
+        task, rows, domains, labelled, run_budget(epsilon, offered), alpha, beta, values
     )
+    if not _spends_delta(inner, setting, given=delta is not None and not pure):
+        setting = replace(setting, budget=run_budget(epsilon, 0))
+    elif pure:
+        others = ", ".join(m.name for m in methods(inner.task) if m.privacy == PURE)
+        raise InputError(f"{inner.name} needs δ > 0. Leave δ out, or use a pure method: {others}.")
     return Request(method, setting, parameters)
+
+
+def _spends_delta(method: Method, setting: Setting, *, given: bool) -> bool:
+    """δ is spent only where it helps, and by a pure method only if the user gave one."""
+    helps = method._algorithm.uses_delta
+    if method.privacy == PURE:
+        return given and helps is not None and helps(setting)
+    return helps is None or helps(setting)
 
 
 def at_alpha(request: Request, alpha: float) -> Request:
