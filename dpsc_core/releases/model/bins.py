@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -19,7 +20,7 @@ NOWHERE = -1
 _BLANK_EVIDENCE = 3.3
 """Noise alone makes blank cells in one column of 2,000."""
 _MOST_CATEGORIES = 48
-_COARSE = (8, 4, 2)
+_COARSE = (32, 16, 8, 4, 2)
 """The links may also count a column in this many groups of bins."""
 
 
@@ -43,18 +44,27 @@ class Bins:
     def __len__(self) -> int:
         return len(self.rows)
 
+    def level(self, most: int) -> int:
+        """Return the finest resolution with at most so many groups, or else the coarsest."""
+        sizes = [len(starts) for starts in self.resolutions]
+        return next((at for at, size in enumerate(sizes) if size <= most), len(sizes) - 1)
+
     def groups(self, level: int) -> Counts:
         """Return the group of each bin at one of the resolutions."""
         return np.searchsorted(self.resolutions[level], np.arange(len(self)), side="right") - 1
 
     @cached_property
     def resolutions(self) -> list[Counts]:
-        """Ways to group neighbouring bins, finest first, each as the first bin of every group."""
+        """Ways to group neighbouring bins, finest first, each as the first bin of every group.
+
+        Each one's groups are made of the whole groups of the one before.
+        """
         found = [np.arange(len(self))]
         apart = (self.pieces[self.starts] < 0) & self.ordered
         for count in _COARSE:
-            if count <= 0.75 * len(found[-1]):
-                found.append(_merged(self.rows, count, apart))
+            if count <= 0.67 * len(found[-1]):
+                sums = np.add.reduceat(self.rows, found[-1])
+                found.append(found[-1][_merged(sums, count, apart[found[-1]])])
         return found
 
 
@@ -87,11 +97,12 @@ def make_bins(name: str, census: Census, most: int) -> Bins:
     ordered = lattice.domain.kind not in ("text", "category")
     order = np.arange(len(blocks)) if ordered else np.argsort(-rows[: len(blocks)], kind="stable")
     if not ordered:
-        most = _MOST_CATEGORIES
+        most = max(most, _MOST_CATEGORIES)
     elif len(blocks) <= FEW_POINTS and sum(b.cell.width > 1 for b in blocks) <= len(blocks) // 4:
-        most = FEW_POINTS
+        most = max(most, FEW_POINTS)
+    gaps = [ordered and a.pieces[-1][1] + 1 < b.pieces[0][0] for a, b in pairwise(blocks)]
     starts = [
-        *_merged(rows[order], most, np.zeros(len(order), bool)),
+        *_merged(rows[order], most, np.array([False, *gaps])),
         *range(len(blocks), len(cells)),
     ]
     groups = np.split(np.append(order, range(len(blocks), len(cells))).astype(int), starts[1:])

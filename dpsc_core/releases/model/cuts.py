@@ -20,10 +20,11 @@ MOST_PARTS = 32
 
 _PART_DEVIATIONS = 4
 """A part should hold this many deviations of the noise, and a single value three quarters of it."""
-_PART_ROWS = 0.7
+_PART_ROWS = 1.0
 """A part's rows, over the root of the noise times the column's rows. That balances the noise of
 many parts against the guesswork within each."""
 _MOST_CELLS = 192
+_THIN_SHARE = 0.25
 _BINADE = 1 << 52
 _FLOAT_EXPONENTS = (*range(31, 991, 64), *range(991, 1087), *range(1087, 2047, 64))
 """Floats are cut at each power of two from 2^−32 to 2^64, and more widely beyond."""
@@ -51,15 +52,32 @@ def pooled(census: Census) -> Census:
     # Among so many cells a few are suspect by chance, but hardly ever beside a stronger one.
     strong = [cell.evidence > LIKELY for cell in cells]
 
-    def kind(at: int) -> tuple[bool, int]:
-        suspect = cells[at].evidence > SUSPECT and any(strong[max(0, at - 2) : at + 3])
-        return suspect or cells[at].width == 1, sign(lattice, cells[at])
+    def suspect(at: int) -> bool:
+        return cells[at].evidence > SUSPECT and any(strong[max(0, at - 2) : at + 3])
 
     joined: list[Cell] = []
-    for (alone, _), places in groupby(range(len(cells)), kind):
-        group = [cells[at] for at in places]
-        joined += group if alone else _growing(group)
+    for alone, places in groupby(range(len(cells)), suspect):
+        first, *_, last = [*places] * 2
+        group, flanks = (
+            cells[first : last + 1],
+            [*cells[max(first - 1, 0) : first], *cells[last + 1 : last + 2]],
+        )
+        if alone:
+            joined += group
+        elif len(flanks) == 2 and _short_gap(lattice, pool(group), flanks):
+            joined.append(pool(group))
+        else:
+            for (single, _), same in groupby(group, lambda c: (c.width == 1, sign(lattice, c))):
+                part = list(same)
+                joined += part if single else _growing(part)
     return replace(census, cells=joined)
+
+
+def _short_gap(lattice: Lattice, gap: Cell, flanks: Sequence[Cell]) -> bool:
+    """Tell whether a gap may look empty only because its cells are narrow, as they are near 0."""
+    widest = max(flanks, key=lambda cell: lattice.length(*cell[:2]))
+    short = lattice.length(*gap[:2]) <= 4 * lattice.length(*widest[:2])
+    return short and widest.width > FEW_POINTS // 2
 
 
 def _growing(cells: list[Cell], size: int = 1) -> list[Cell]:
@@ -69,14 +87,59 @@ def _growing(cells: list[Cell], size: int = 1) -> list[Cell]:
     return [pool(cells[:size]), *_growing(cells[size:-size], 3 * size), pool(cells[-size:])]
 
 
+def widened(census: Census) -> Census | None:
+    """If many rows are spread too thinly to show, pool the empty-looking cells four by four."""
+    seen = pool([cell for cell in census.places if cell.evidence > LIKELY] or [Cell(0, 0, 0, 1)])
+    if census.total - seen.rows < max(_THIN_SHARE * census.total, SUSPECT * seen.variance**0.5):
+        return None
+    joined: list[Cell] = []
+    for (alone, _), same in groupby(
+        census.cells, lambda cell: (cell.evidence > LIKELY, sign(census.lattice, cell))
+    ):
+        part = list(same)
+        size = 1 if alone or sum(cell.width for cell in part) <= FEW_POINTS else 4
+        joined += [pool(part[at : at + size]) for at in range(0, len(part), size)]
+    return replace(census, cells=joined)
+
+
 def near_rows(census: Census) -> list[bool]:
-    """Tell which cells are suspect, hold a common value, or lie within two cells of such a one."""
-    points = census.points
+    """Tell which cells lie among the suspect ones and the common values, or not far beyond."""
+    lattice, points, cells = census.lattice, census.points, census.cells
     marked = [
-        cell.evidence > SUSPECT or any(cell.low <= point <= cell.high for point in points)
-        for cell in census.cells
+        at
+        for at, cell in enumerate(cells)
+        if cell.evidence > SUSPECT or any(cell.low <= point <= cell.high for point in points)
     ]
-    return [any(marked[max(0, at - 2) : at + 3]) for at in range(len(marked))]
+    if not marked:
+        return [lattice.domain.bounded] * len(cells)
+    low, high = cells[marked[0]].low, cells[marked[-1]].high
+    reach = 2 * lattice.length(low, high)
+    return [
+        marked[0] - 1 <= at <= marked[-1] + 1
+        or lattice.length(min(low, cell.low), max(high, cell.high)) <= reach
+        for at, cell in enumerate(cells)
+    ]
+
+
+def thickened(census: Census) -> Census:
+    """Pool neighbouring faint cells, outwards from the suspect ones, until they are suspect too."""
+    cells, lattice = list(census.cells), census.lattice
+    coded = not any(cell.width > 2 for cell in suspects(census))
+    for _ in range(2):
+        done: list[Cell] = []
+        faint: list[Cell] = []
+        for cell in cells:
+            last = (faint or done or [cell])[-1]
+            beside = max(cell.low - last.high, last.low - cell.high) == 1
+            joins = beside and sign(lattice, cell) == sign(lattice, last) and not coded
+            if cell.evidence > SUSPECT or not joins or not (faint or last.evidence > SUSPECT):
+                done, faint = [*done, *faint, cell], []
+                continue
+            faint.append(cell)
+            if (whole := pool(sorted(faint))).evidence > SUSPECT:
+                done, faint = [*done, whole], []
+        cells = [*done, *faint][::-1]
+    return replace(census, cells=cells)
 
 
 def suspects(census: Census) -> list[Cell]:
@@ -138,10 +201,8 @@ def parts(census: Census, deviation: float) -> list[list[Span]]:
 def _edge_cuts(lattice: Lattice, cells: Sequence[Cell], at: int, count: int) -> Iterator[int]:
     """Where the rows end within a cell, cut it in growing steps from its occupied side."""
     cell = cells[at]
-    below, above = (
-        cells[other] if 0 <= other < len(cells) and cells[other].evidence > SUSPECT else None
-        for other in (at - 1, at + 1)
-    )
+    sides = (cells[max(0, at - 2) : at][::-1], cells[at + 1 : at + 3])
+    below, above = (next((c for c in side if c.evidence > SUSPECT), None) for side in sides)
     inner = below or above
     if (below and above) or count >= 8:
         return

@@ -1,5 +1,6 @@
 """Draw rows of bins from a model, with far less sampling error than independent draws have."""
 
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -20,8 +21,8 @@ _MOST_ROWS, _MOST_CODES = 1 << 19, 1 << 24
 _MOST_BALANCED = 40_000
 """On more rows, what balancing takes out is far below the model's own error."""
 _MOST_PARTNERS = 24
-_SWEEPS = 24
-_TRIED = 4096
+_SWEEPS = 16
+_TRIED = 1536
 """Rows that are offered a fresh draw in one sweep."""
 
 
@@ -80,18 +81,16 @@ def draw_rows(
     *,
     balanced: bool = False,
 ) -> Codes:
-    """Draw one column at a time, given those in its bag.
+    """Draw one variable at a time, given those in its bag.
 
-    If `balanced`, each column is then made to agree with the model beside the other columns too.
+    If `balanced`, each is then made to agree with the model beside the other columns too.
     """
     tree = model.tree
     codes = np.zeros((len(tree.sizes), count), dtype=np.int8)
-    drawn: list[int] = []
+    finest: dict[int, tuple[int, int]] = {}
     for bag, belief in zip(tree.bags[::-1], model.beliefs[::-1], strict=True):
         pulse()
-        column, size = bag[0], tree.sizes[bag[0]]
-        if size == 1:
-            continue
+        variable, size = bag[0], tree.sizes[bag[0]]
         groups = np.zeros(count, dtype=np.int64)
         for other in bag[1:]:
             groups = groups * tree.sizes[other] + codes[other]
@@ -99,12 +98,14 @@ def draw_rows(
         groups = (np.cumsum(present) - 1)[groups]
         chances = belief.reshape(size, -1).T[present] + 1e-300
         chances /= chances.sum(axis=1, keepdims=True)
-        codes[column] = _evenly(chances, groups, generator)
-        if balanced:
-            partners = list(dict.fromkeys([*bag[1:], *drawn[::-1]]))[:_MOST_PARTNERS]
-            _balance(codes[column], codes[partners], chances, groups, generator)
-        drawn.append(column)
-    return codes
+        codes[variable] = _evenly(chances, groups, generator)
+        column, level = model.views.listed[variable]
+        if balanced and level < finest.get(column, (math.inf,))[0]:
+            finest[column] = level, variable
+            others = [each for _, each in reversed(finest.values()) if each != variable]
+            partners = list(dict.fromkeys([*bag[1:], *others]))[:_MOST_PARTNERS]
+            _balance(codes[variable], codes[partners], chances, groups, generator)
+    return codes[: len(model.views.bins)]
 
 
 def _evenly(chances: Floats, groups: Counts, generator: np.random.Generator) -> Counts:

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from dpsc_core.data.keys import Floats
-from dpsc_core.releases.model.junction import JunctionTree, junction_tree
+from dpsc_core.releases.model.bins import Bins
+from dpsc_core.releases.model.junction import JunctionTree
 from dpsc_core.releases.model.measurement import Measurement
+from dpsc_core.releases.model.views import Views
 
 _LEAST_LOG = -200.0
 """Keeps every probability above 0, and clear of the slow subnormal floats."""
@@ -18,23 +20,24 @@ _LEAST_LOG = -200.0
 class Model:
     """The distribution of most entropy, beside independent columns, that nearly fits the counts.
 
-    A row's probability is proportional to its columns' `bases`, times the exponential of its
-    cell's weight in each measurement.
+    A row's probability is proportional to the released shares of its bins, times the exponential
+    of its cell's weight in each measurement.
     """
 
+    views: Views
     tree: JunctionTree
-    bases: Sequence[Floats]
     measurements: Sequence[Measurement]
     weights: Floats
     beliefs: Sequence[Floats]
-    """The joint distribution of each bag's columns."""
+    """The joint distribution of each bag's variables."""
 
 
-def independent(bases: Sequence[Floats]) -> Model:
+def independent(bins: Sequence[Bins]) -> Model:
     """Return the model with no links."""
-    tree = junction_tree([len(base) for base in bases], [])
-    shares = [base / base.sum() for base in bases]
-    return Model(tree, shares, (), np.zeros(0), [shares[bag[0]] for bag in tree.bags])
+    views = Views(bins, ())
+    tree = views.tree(())
+    shares = [bins[column].rows / bins[column].rows.sum() for (column,) in tree.bags]
+    return Model(views, tree, (), np.zeros(0), shares)
 
 
 def fit(
@@ -52,20 +55,22 @@ def fit(
     from scipy.optimize import minimize  # slow to import
 
     measurements = (*model.measurements, *added)
-    tree = junction_tree(model.tree.sizes, [each.columns for each in measurements])
-    factors = [_Factor(tree, each) for each in measurements]
+    links = [each.views for each in measurements]
+    views = Views(model.views.bins, (view for link in links for view in link))
+    tree = views.tree(links)
+    factors = [_Factor(tree, [views.number[view] for view in link]) for link in links]
     counts = np.concatenate([each.counts for each in measurements])
     ridge = np.concatenate([each.ridge for each in measurements])
     scale = (np.maximum(counts, 0) + 7 * ridge + 1) ** -0.5  # evens out the curvature
     ends = np.cumsum([len(each.counts) for each in measurements])[:-1]
-    logs = [np.log(base) for base in model.bases]
+    fixed = _fixed_terms(views, tree)
     separators = [
         None if (parent := tree.parent(step)) is None else (parent, _Subset(tree, parent, bag[1:]))
         for step, bag in enumerate(tree.bags)
     ]
 
     def infer(weights: Floats) -> tuple[float, list[Floats]]:
-        return _infer(tree, separators, logs, factors, np.split(weights, ends))
+        return _infer(tree, separators, fixed, factors, np.split(weights, ends))
 
     def loss(scaled: Floats) -> tuple[float, Floats]:
         pulse()
@@ -78,42 +83,57 @@ def fit(
     start = np.append(model.weights, np.zeros(len(counts) - len(model.weights))) / scale
     options = {"maxiter": iterations, "maxfun": 2 * iterations + 10, "maxcor": 6}
     weights = minimize(loss, start, jac=True, method="L-BFGS-B", options=options).x * scale
-    return Model(tree, model.bases, measurements, weights, infer(weights)[1])
+    return Model(views, tree, measurements, weights, infer(weights)[1])
 
 
 class _Factor:
-    """A measurement, laid out in the bag that holds it."""
+    """A flat table over some variables, laid out in the bag that holds them."""
 
-    def __init__(self, tree: JunctionTree, measurement: Measurement) -> None:
-        steps = [tree.step_of[column] for column in measurement.columns]
-        self.home, self._size = min(steps), len(measurement.counts)
-        self._within = _Subset(tree, self.home, measurement.columns)
-        cells = measurement.cell_of.transpose(np.argsort(steps))
+    def __init__(self, tree: JunctionTree, variables: Sequence[int]) -> None:
+        steps, shape = [tree.step_of[each] for each in variables], tree.shape(variables)
+        self.home = min(steps)
+        self._within = _Subset(tree, self.home, variables)
+        cells = np.arange(math.prod(shape)).reshape(shape).transpose(np.argsort(steps))
         self.cells = np.ascontiguousarray(cells).reshape(self._within.shape)
+        self._back = np.argsort(self.cells.ravel())
 
     def shares(self, beliefs: Sequence[Floats]) -> Floats:
-        summed = self._within.sum(beliefs[self.home])
-        return np.asarray(np.bincount(self.cells.ravel(), summed, self._size), dtype=np.float64)
+        return self._within.sum(beliefs[self.home])[self._back]
+
+
+def _fixed_terms(views: Views, tree: JunctionTree) -> list[list[Floats]]:
+    """Return each bag's logarithms of the columns' shares, and of the ties between views."""
+    terms: list[list[Floats]] = [[] for _ in tree.bags]
+    tables = [([column], np.log(bins.rows)) for column, bins in enumerate(views.bins)]
+    for fine, coarse in views.nested:
+        bins, numbers = views.bins[fine[0]], [views.number[fine], views.number[coarse]]
+        ties = np.full(tree.shape(numbers), 10 * _LEAST_LOG)
+        ties[bins.groups(fine[1]), bins.groups(coarse[1])] = 0
+        tables.append((numbers, ties.ravel()))
+    for variables, table in tables:
+        factor = _Factor(tree, variables)
+        terms[factor.home].append(table[factor.cells])
+    return terms
 
 
 class _Subset:
-    """Some of a bag's columns."""
+    """Some of a bag's variables."""
 
-    def __init__(self, tree: JunctionTree, step: int, columns: Sequence[int]) -> None:
+    def __init__(self, tree: JunctionTree, step: int, variables: Sequence[int]) -> None:
         bag = tree.bags[step]
-        self.shape = tuple(tree.sizes[c] if c in columns else 1 for c in bag)
+        self.shape = tuple(tree.sizes[c] if c in variables else 1 for c in bag)
         self._sums: list[tuple[int, Floats, int]] = []
         before, run = 1, 1
-        for at, column in enumerate((*bag, None)):
-            if column is not None and column not in columns:
-                run *= tree.sizes[column]
+        for at, variable in enumerate((*bag, None)):
+            if variable is not None and variable not in variables:
+                run *= tree.sizes[variable]
                 continue
             if run > 1:
                 self._sums.append((before, np.ones(run), math.prod(tree.shape(bag[at:]))))
-            before, run = before * (1 if column is None else tree.sizes[column]), 1
+            before, run = before * (1 if variable is None else tree.sizes[variable]), 1
 
     def sum(self, table: Floats) -> Floats:
-        """Sum the other columns out. Products with ones are several times faster than `sum`."""
+        """Sum the other variables out. Products with ones are several times faster than `sum`."""
         for before, ones, after in self._sums:
             if after == 1:
                 table = table.reshape(before, -1) @ ones
@@ -125,18 +145,19 @@ class _Subset:
 def _infer(
     tree: JunctionTree,
     separators: list[tuple[int, _Subset] | None],
-    logs: list[Floats],
+    fixed: list[list[Floats]],
     factors: list[_Factor],
     weights: list[Floats],
 ) -> tuple[float, list[Floats]]:
     """Pass messages up and down the tree. Returns the log of the total, and the beliefs."""
-    terms = [[logs[bag[0]].reshape(-1, *[1] * (len(bag) - 1))] for bag in tree.bags]
+    terms = [list(each) for each in fixed]
     for factor, weight in zip(factors, weights, strict=True):
         terms[factor.home].append(weight[factor.cells])
     log_total, tables = 0.0, []
     for step, bag in enumerate(tree.bags):
-        first, *others = sorted(terms[step], key=np.size)
-        table = np.array(np.broadcast_to(sum(others, first), tree.shape(bag)))
+        table = np.empty(tree.shape(bag))
+        *small, largest = sorted(terms[step], key=np.size)
+        np.add(sum(small), largest, out=table)
         top = float(table.max())
         table -= top
         np.exp(np.maximum(table, _LEAST_LOG, out=table), out=table)

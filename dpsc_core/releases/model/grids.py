@@ -3,7 +3,7 @@
 import numpy as np
 
 from dpsc_core.data.keys import Counts, key_array
-from dpsc_core.releases.lattice import Lattice, rounder_lattices
+from dpsc_core.releases.lattice import Lattice, coarser_lattices, rounder_lattices
 from dpsc_core.releases.model.census import Census
 from dpsc_core.releases.model.cuts import FEW_POINTS, wide_cells
 
@@ -15,15 +15,26 @@ _CHARGE = 2.0
 
 def offered(census: Census) -> dict[str, Lattice]:
     """Name the grids that hold every common value, and have points where the rows are."""
-    wide, known = wide_cells(census), key_array(census.points, census.lattice.size)
+    wide = wide_cells(census)
     if sum(cell.width for cell in wide) <= 8 * FEW_POINTS:
         return {}
     return {
         name: grid
         for name, grid in rounder_lattices(census.lattice.domain).items()
-        if (grid.keys(grid.points(known)) == known).all()
+        if _holds_common_values(grid, census)
         and any(grid.points_below(c.low) < grid.points_below(c.high + 1) for c in wide)
     }
+
+
+def of_common_values(census: Census) -> Lattice:
+    """Return the coarsest grid that the common values lie on, if they are enough to tell."""
+    grids = coarser_lattices(census.lattice.domain).values() if len(census.values) > 2 else ()
+    return next((grid for grid in grids if _holds_common_values(grid, census)), census.lattice)
+
+
+def _holds_common_values(grid: Lattice, census: Census) -> bool:
+    known = key_array(census.points, census.lattice.size)
+    return bool((grid.keys(grid.points(known)) == known).all())
 
 
 def coarsest(noisy: Counts, deviation: float, rows: float) -> int:

@@ -1,4 +1,4 @@
-"""A junction tree: the order in which a model's columns can be summed out, one at a time."""
+"""A junction tree: the order in which a model's variables can be summed out, one at a time."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -12,14 +12,14 @@ from dpsc_core.data.keys import Floats
 
 @dataclass(frozen=True)
 class JunctionTree:
-    """Bag i holds the column that is summed out at step i, then its later neighbours in order."""
+    """Bag i holds the variable that is summed out at step i, then its later neighbours in order."""
 
     sizes: tuple[int, ...]
     bags: tuple[tuple[int, ...], ...]
 
     @cached_property
     def step_of(self) -> dict[int, int]:
-        """The step at which each column is summed out."""
+        """The step at which each variable is summed out."""
         return {bag[0]: step for step, bag in enumerate(self.bags)}
 
     @cached_property
@@ -27,17 +27,17 @@ class JunctionTree:
         """The size of the model, which its time and memory follow."""
         return sum(math.prod(self.shape(bag)) for bag in self.bags)
 
-    def shape(self, columns: Iterable[int]) -> tuple[int, ...]:
-        """Return the number of bins of each column."""
-        return tuple(self.sizes[column] for column in columns)
+    def shape(self, variables: Iterable[int]) -> tuple[int, ...]:
+        """Return the number of bins of each variable."""
+        return tuple(self.sizes[variable] for variable in variables)
 
     def parent(self, step: int) -> int | None:
-        """Return the later bag that holds all of this one's columns but its first."""
+        """Return the later bag that holds all of this one's variables but its first."""
         bag = self.bags[step]
         return self.step_of[bag[1]] if len(bag) > 1 else None
 
     def growth(self) -> Floats:
-        """Estimate the cells that linking each pair of columns would add.
+        """Estimate the cells that linking each pair of variables would add.
 
         One of the two must be carried along the path between them.
         """
@@ -50,32 +50,32 @@ class JunctionTree:
             paths[step, step] = 0
         holding: list[list[int]] = [[] for _ in range(width)]
         for step, bag in enumerate(self.bags):
-            for column in bag:
-                holding[column].append(step)
-        from_column = np.array([paths[steps].min(axis=0) for steps in holding])
-        apart = np.array([from_column[:, steps].min(axis=1) for steps in holding])
+            for variable in bag:
+                holding[variable].append(step)
+        from_variable = np.array([paths[steps].min(axis=0) for steps in holding])
+        apart = np.array([from_variable[:, steps].min(axis=1) for steps in holding])
         growth: Floats = np.where(np.isinf(apart), 1, apart) * np.outer(sizes, sizes)
         return growth
 
 
 def junction_tree(sizes: Sequence[int], links: Iterable[Sequence[int]]) -> JunctionTree:
     """Build a small tree in which each link lies within a bag, by taking the least bag first."""
-    near = [{column} for column in range(len(sizes))]
+    near = [{variable} for variable in range(len(sizes))]
     for link in links:
-        for column in link:
-            near[column].update(link)
+        for variable in link:
+            near[variable].update(link)
 
-    def cost(column: int) -> int:
-        return math.prod(sizes[other] for other in near[column])
+    def cost(variable: int) -> int:
+        return math.prod(sizes[other] for other in near[variable])
 
-    costs, order = {column: cost(column) for column in range(len(sizes))}, []
+    costs, order = {variable: cost(variable) for variable in range(len(sizes))}, []
     while costs:
-        column = min(costs, key=costs.__getitem__)
-        order.append(column)
-        del costs[column]
-        for other in near[column] - {column}:
-            near[other] = (near[other] | near[column]) - {column}
+        variable = min(costs, key=costs.__getitem__)
+        order.append(variable)
+        del costs[variable]
+        for other in near[variable] - {variable}:
+            near[other] = (near[other] | near[variable]) - {variable}
             costs[other] = cost(other)
-    step_of = {column: step for step, column in enumerate(order)}
-    bags = (tuple(sorted(near[column], key=step_of.__getitem__)) for column in order)
+    step_of = {variable: step for step, variable in enumerate(order)}
+    bags = (tuple(sorted(near[variable], key=step_of.__getitem__)) for variable in order)
     return JunctionTree(tuple(sizes), tuple(bags))

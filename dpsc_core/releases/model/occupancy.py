@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from itertools import pairwise
+from itertools import pairwise, product
 from statistics import median
 
 from dpsc_core.releases.model.census import Cell, Census, pool
@@ -15,8 +15,6 @@ _LEVEL_RANGE = (1.0, 3.0)
 sharper a column's counts, the less likely it is that a faint one is a real level."""
 _NEAR = 4
 """A value within so many points of a sure one is likely enough beforehand to need less."""
-_LONGEST_TAIL = 8
-"""A doubtful cell up to this many times as wide as a kept one is still near it."""
 
 
 def touch(census: Census, lower: Cell, upper: Cell) -> bool:
@@ -49,20 +47,30 @@ def occupied(census: Census) -> list[int]:
 
 
 def tails(census: Census, kept: list[int]) -> dict[int, list[int]]:
-    """Give each kept cell the doubtful ones just beside it, whose rows are only cut short."""
-    cells, taken = census.cells, set(kept)
+    """Give each kept cell the doubtful ones beside it, whose rows are only cut short.
+
+    A tail reaches as far again as the cell's stretch is long. Rows beyond that are far.
+    """
+    cells, lattice, taken = census.cells, census.lattice, set(kept)
     found: dict[int, list[int]] = {at: [] for at in kept}
-    for at in (at for at in kept if cells[at].width > 1):
-        for step in (-1, 1):
-            for other in (at + step, at + 2 * step):
-                if other in taken or not 0 <= other < len(cells):
-                    break
-                near = touch(census, *sorted([cells[other - step], cells[other]]))
-                near &= sign(census.lattice, cells[other]) == sign(census.lattice, cells[at])
-                if not near or cells[other].width > _LONGEST_TAIL * cells[at].width:
-                    break
-                found[at].append(other)
-                taken.add(other)
+    for at, step in product(kept, (-1, 1)):
+        start, other = at, at + step
+        while start - step in found:
+            start -= step
+        own = sorted([cells[start], cells[at]])
+        while other not in taken and 0 <= other < len(cells) and cells[at].width > 1:
+            whole = sorted([*own, cells[other]])
+            near = lattice.length(whole[0].low, whole[-1].high) <= 2 * lattice.length(
+                own[0].low, own[1].high
+            )
+            near |= other == at + step and cells[other].width <= 2 * cells[at].width
+            if not (near and touch(census, *sorted([cells[other - step], cells[other]]))):
+                break
+            if not sign(lattice, cells[other]) and cells[other].width == 1:
+                break  # zero is a value of its own
+            found[at].append(other)
+            taken.add(other)
+            other += step
     return found
 
 

@@ -11,7 +11,7 @@ from dpsc_core.data.keys import Floats
 from dpsc_core.mechanisms.trace import Span
 from dpsc_core.releases.lattice import Lattice, between
 from dpsc_core.releases.model.census import Cell, Census, pool
-from dpsc_core.releases.model.cuts import log_density, sign
+from dpsc_core.releases.model.cuts import log_density, sign, thickened
 from dpsc_core.releases.model.occupancy import occupied, tails, touch
 
 _LEAST_ROUGHNESS = 0.15
@@ -32,7 +32,7 @@ class Block(NamedTuple):
 
 def outline(census: Census) -> tuple[list[Block], Cell, Cell]:
     """Return the blocks in order, the values too rare to release, and the missing cells."""
-    census = _without_taken_cells(census)
+    census = thickened(_without_taken_cells(census))
     owned = tails(census, occupied(census))
     cells = list(census.cells)
     for at, tail in owned.items():

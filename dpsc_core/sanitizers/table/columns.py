@@ -9,7 +9,7 @@ import numpy as np
 from dpsc_core.data.keys import Counts, key_array
 from dpsc_core.mechanisms.run import Run, tallest
 from dpsc_core.mechanisms.trace import Place, Span, Step
-from dpsc_core.releases.lattice import Lattice
+from dpsc_core.releases.lattice import Lattice, coarser_lattices
 from dpsc_core.releases.model import cuts, grids
 from dpsc_core.releases.model.census import Cell, Census, Partition
 from dpsc_core.sanitizers.table.counting import ColumnCounter, Noisy
@@ -23,6 +23,7 @@ _FIRST_OF_TWO = 0.4
 """Of what is left, for the first of two counts of the cells."""
 _LEVELS, _PER_LEVEL = 0.2, 0.05
 """For a count of a few exact values. The links count them again, so few need little."""
+_MOST_OF_LEFT = 0.8
 _MOST_SECOND_SEARCH = 5
 _MOST_ASIDE = 0.2
 """For a question that only steers: the precision, the repeats, or one zoom."""
@@ -50,7 +51,8 @@ class ColumnSearch:
         """Return the final counts of the column at `position`, or of the label."""
         domain, self._place = self._counter.domain, Place(position, "value")
         if listed(domain):
-            share = 1 if self._plan.width == 1 else _SURVEY + _LEVELS + _PER_LEVEL * domain.size
+            wanted = _SURVEY + _LEVELS + _PER_LEVEL * domain.size
+            share = 1 if self._plan.width == 1 else min(wanted, 1)
             self._start([(key, key) for key in range(domain.size)], share, "Count every value")
         elif domain.kind == "text":
             self._find_text()
@@ -73,9 +75,15 @@ class ColumnSearch:
         lattice = self._census.lattice
         spans = cuts.magnitudes(lattice)
         if lattice.domain.bounded and len(spans) <= 4:
-            self._start(lattice.divide(0, lattice.size - 1, 4), _SURVEY, "Count the quarters")
+            self._start(
+                lattice.divide(0, lattice.size - 1, 4), self._take(_SURVEY), "Count the quarters"
+            )
         else:
-            self._start(spans, _SURVEY, "Count the orders of magnitude")
+            self._start(spans, self._take(_SURVEY), "Count the orders of magnitude")
+        if wider := cuts.widened(self._census):
+            self._census = wider
+            parts = [[cell[:2]] for cell in wider.cells]
+            self._recount(parts, self._take(_SURVEY), "Count wider magnitudes")
         self._census = cuts.pooled(self._census)
         self._find_common_numbers()
         self._find_grid()
@@ -87,7 +95,7 @@ class ColumnSearch:
         elif rows > _ROWS_FOR_TWO * self._deviation(self._left):
             self._refine(self._take(_FIRST_OF_TWO * self._left))
         self._census = self._census.keeping(cuts.near_rows(self._census))
-        self._refine(self._take(self._left))
+        self._refine(self._left)
 
     def _find_common_numbers(self) -> None:
         """Search where a spike could pass the cut-off, and cutting the cells would not find it."""
@@ -100,12 +108,12 @@ class ColumnSearch:
         needed = [(cutoff / (0.55 * rows)) ** 2 for rows in sentinels]
         share = max([_NUMBER_SEARCH, *(s for s in needed if s < 2 * _NUMBER_SEARCH + self._spare)])
         if share > _NUMBER_SEARCH or cutoff / math.sqrt(share) < spread / 6:
-            self._spare -= share - self._take(min(share, 2 * _NUMBER_SEARCH))
-            self._search(share)
-        spread, share = sum(c.rows for c in cuts.wide_cells(self._census)), min(1.5, self._spare)
+            self._search(self._borrow(share, 2 * _NUMBER_SEARCH))
+        spread = sum(cell.rows for cell in cuts.wide_cells(self._census))
+        share = min(1.5, self._spare + _MOST_OF_LEFT * self._left)
         worthwhile = share > 2 * _NUMBER_SEARCH and spread > max(2 * cutoff, self._plan.rows / 7)
         if worthwhile and self._repeats(spread, share, 0.35, False):
-            self._search(share)
+            self._search(self._borrow(share, 0))
 
     def _repeats(self, rows: float, share: float, wanted: float, otherwise: bool) -> bool:
         """Tell whether a `wanted` part of some rows repeat enough for a search with `share`.
@@ -145,10 +153,11 @@ class ColumnSearch:
         census = self._census
         offered = grids.offered(census)
         if not offered:
+            self._census = census.on(grids.of_common_values(census))
             return
         spread = sum(cell.rows for cell in cuts.wide_cells(census))
         share = max(self._steering(spread), _MOST_ASIDE / 5)
-        if share > _MOST_ASIDE and not census.lattice.floating:
+        if share > _MOST_ASIDE and not coarser_lattices(census.lattice.domain):
             return  # whole numbers that should be round look less odd than endless digits do
         rho = self._rho(self._take(min(share, _MOST_ASIDE)))
         noisy = self._counter.count_grids(list(offered.values()), census.points, rho)
@@ -187,7 +196,7 @@ class ColumnSearch:
     def _start(self, spans: list[Span], share: float, title: str) -> None:
         cells = [Cell(*span) for span in spans]
         self._census = replace(self._census, cells=cells, rest=Cell(0, 0, 0, 0))
-        self._recount([[span] for span in spans], self._take(share), title)
+        self._recount([[span] for span in spans], share, title)
 
     def _refine(self, share: float) -> None:
         self._recount(cuts.parts(self._census, self._deviation(share)), share, "Count the cells")
@@ -207,9 +216,16 @@ class ColumnSearch:
         )
 
     def _take(self, share: float) -> float:
-        share = min(share, self._left)
+        """Take a share, or most of what is left: some is always kept for the last count."""
+        share = min(share, _MOST_OF_LEFT * self._left)
         self._left -= share
         return share
+
+    def _borrow(self, share: float, own: float) -> float:
+        """Take a share: `own` of it from the column, then what is spare, then the column's again."""
+        spare = min(max(share - own, 0), self._spare)
+        self._spare -= spare
+        return spare + self._take(share - spare)
 
     def _rho(self, share: float) -> float:
         return share * self._plan.column_rho

@@ -135,9 +135,11 @@ class LinkCounter:
         self._account, self._source = account, source
         self._errors = np.zeros(0, dtype=np.int64)
 
-    def compare(self, menu: Menu, drawn: Tables, scale: float, pulse: Callable[[], None]) -> None:
+    def compare(
+        self, menu: Menu, drawn: Tables, scale: float, slack: Counts, pulse: Callable[[], None]
+    ) -> None:
         """Work out how wrong a model's `drawn` rows are about each link. Nothing comes out."""
-        self._errors = menu.distances(self._tables, drawn, scale, pulse)
+        self._errors = menu.distances(self._tables, drawn, scale, slack, pulse)
 
     def choose(self, allowances: Counts, offered: Mask, rho: float) -> tuple[int, Fraction]:
         """Pick an offered link whose error is likely to be furthest above its allowance.
@@ -151,6 +153,13 @@ class LinkCounter:
         scores = (self._errors - allowances)[places] // 2
         candidates = Steps(np.arange(len(places), dtype=np.uint64), scores, len(places))
         return int(places[sample_exponential([candidates], epsilon, self._source)[1]]), paid
+
+    def mean_error(self, among: Mask, rho: float) -> Noisy:
+        """Count half the mean error of some links. Like each half error, it moves by at most 1."""
+        errors = self._errors[among].tolist()
+        paid = self._account.pay(rho)
+        exact = np.array([sum(errors) // (2 * len(errors))])
+        return _noised(exact, 2 * paid, self._source)._replace(rho=paid)
 
     def count(self, link: Link, rho: float) -> Noisy:
         """Count the rows in each cell of a link."""

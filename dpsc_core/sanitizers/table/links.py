@@ -3,18 +3,18 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from itertools import combinations
+from itertools import chain, combinations
 
 import numpy as np
 
-from dpsc_core.data.keys import Counts, Floats, Mask
+from dpsc_core.data.keys import Floats, Mask
 from dpsc_core.mechanisms.run import Run
 from dpsc_core.mechanisms.trace import Step
 from dpsc_core.releases.model.bins import Bins
 from dpsc_core.releases.model.drawing import draw_rows
 from dpsc_core.releases.model.fitting import Model, fit, independent
-from dpsc_core.releases.model.junction import junction_tree
 from dpsc_core.releases.model.measurement import Measurement, of_column, of_link
+from dpsc_core.releases.model.views import Views
 from dpsc_core.sanitizers.table.counting import LinkCounter
 from dpsc_core.sanitizers.table.plan import Plan
 from dpsc_core.sanitizers.table.tables import Link, Menu, Tables
@@ -27,20 +27,23 @@ _USUAL_CELLS = 150
 _SIZE_POWER = 0.6
 """A link's ρ grows as this power of its cells. At 2/3 the links' total L1 noise is least."""
 _COST_RANGE = (0.12, 3.0)
-_NOISE_ALLOWANCE = 0.38
-"""The error that measuring a link would leave, in deviations of the noise for each cell."""
-_DRAW_ALLOWANCE = 0.3
-"""The same, for the chance in the rows that stand for the model."""
+_SLACK, _DRAW_SLACK = 0.5, 0.3
+"""A cell's error counts only past this much of the noise that measuring it would bring, and of
+the chance in the rows that stand for the model. So a sparse table is not judged by its size."""
+_NOISE_ALLOWANCE = 0.1
+"""What a link must gain to be worth its cost, in deviations of the noise for each cell."""
 _LABEL_SHARE = 0.4
 """With a label, up to this part of the budget goes first to links that hold it."""
+_CHECK_SHARE, _CHECKED_GROUPS = 0.015, 4
+"""For measuring how wrong the final model is, on tables of so many groups a side."""
 
 _MOST_ROUNDS = 16
-_PAIRS_IN_ALL = 200_000
+_PAIRS_IN_ALL = 50_000
 """Each round scores every pair, so a wide table gets fewer rounds, with more links in each."""
 _DRAWN = (8_000, 30_000)
 _DRAWN_PAIRS = 60_000_000
 """How many rows stand for the model in a round: within `_DRAWN`, this many over the pairs."""
-_MOST_TRIPLES = 60
+_MOST_TRIPLES = 30
 _MODEL_CELLS = 200_000
 """The most that a model of up to 32 columns may hold, in proportion beyond."""
 _WARM_ITERATIONS, _FINAL_ITERATIONS = 12, 100
@@ -61,42 +64,61 @@ class LinkSearch:
         """`bins` holds the columns to link by their positions, and `rho` is all they may spend."""
         self._counter, self._generator, self._run = counter, generator, run
         self._positions, self._bins = list(bins), list(bins.values())
-        self._rows, self._rho, self._left = plan.rows, rho, rho
+        self._rows, self._checking = plan.rows, _CHECK_SHARE * rho
+        self._rho = self._left = rho - self._checking
         self._usual = rho / plan.links(rho, len(bins))
         self._labelled = plan.labelled and plan.width - 1 in bins
         self._most_cells = _MODEL_CELLS * max(1, len(bins) / 32)
-        self._measured: list[tuple[int, ...]] = []
-        self._too_large: list[tuple[int, ...]] = []
-        self.surprises: list[float] = []
-        """For each link, about what share of the rows the model had misplaced in its table."""
+        self._measured: list[Link] = []
+        self._too_large: list[Link] = []
+        pairs = math.comb(len(bins), 2)
+        self._rounds = min(_MOST_ROUNDS, max(6, _PAIRS_IN_ALL // pairs))
+        self._drawn = min(max(min(plan.rows, _DRAWN_PAIRS // pairs), _DRAWN[0]), _DRAWN[1])
 
     def fit(self) -> Model:
         """Spend the budget, and return the model of the columns."""
-        pairs = math.comb(len(self._bins), 2)
-        rounds = min(_MOST_ROUNDS, max(6, _PAIRS_IN_ALL // pairs // 4))
-        drawn = min(max(min(self._rows, _DRAWN_PAIRS // pairs), _DRAWN[0]), _DRAWN[1])
-        model = independent([bins.rows for bins in self._bins])
+        model, rounds = independent(self._bins), self._rounds
         alone = [of_column(at, bins, self._usual) for at, bins in enumerate(self._bins)]
         for number in range(1, rounds + 1):
             floor = max(self._rho * (1 - number / rounds), self._usual / 100)
             if self._left > floor:
-                added = self._round(model, drawn, floor, number / rounds)
+                added = self._round(model, floor, number / rounds)
                 model = fit(model, [*alone, *added], self._rows, _WARM_ITERATIONS, self._pulse)
                 alone = []
         return fit(model, [], self._rows, _FINAL_ITERATIONS, self._pulse)
 
-    def _round(self, model: Model, count: int, floor: float, done: float) -> list[Measurement]:
+    def misfit(self, model: Model) -> float:
+        """Measure what share of the rows the model misplaces in a coarse table of two columns."""
+        menu = Menu(self._bins, ())
+        self._compare(model, menu, np.zeros(len(menu.cells)))
+        wanted = np.array([*(bins.level(_CHECKED_GROUPS) for bins in self._bins), -1])
+        noisy = self._counter.mean_error(
+            (menu.levels == wanted[menu.columns]).all(axis=1), self._checking
+        )
+        share = max(int(noisy.counts[0]), 0) / self._rows
+        sentence = (
+            f"With noise, the model misplaces {share:.1%} of the rows in the average coarse table "
+            "of two columns. That sizes the error bars."
+        )
+        self._run.record(Step("gaussian", "Check the model", sentence, rho=noisy.rho))
+        return min(1.0, math.hypot(share, math.sqrt(noisy.variance + 1) / self._rows))
+
+    def _compare(self, model: Model, menu: Menu, slack: Floats) -> Tables:
+        drawn = Tables(self._bins, draw_rows(model, self._drawn, self._generator, self._pulse))
+        self._counter.compare(
+            menu, drawn, self._rows / self._drawn, slack.astype(np.int64), self._pulse
+        )
+        return drawn
+
+    def _round(self, model: Model, floor: float, done: float) -> list[Measurement]:
         """Measure links until only `floor` of the budget is left."""
-        menu, scale = Menu(self._bins, self._triples()), self._rows / count
-        drawn = Tables(self._bins, draw_rows(model, count, self._generator, self._pulse))
-        self._counter.compare(menu, drawn, scale, self._pulse)
+        menu, scale = Menu(self._bins, self._triples()), self._rows / self._drawn
         costs = self._usual * np.clip((menu.cells / _USUAL_CELLS) ** _SIZE_POWER, *_COST_RANGE)
-        allowances: Counts = np.minimum(
-            _NOISE_ALLOWANCE * menu.cells / np.sqrt(np.minimum(costs, self._left))
-            + _DRAW_ALLOWANCE * np.sqrt(menu.cells * (self._rows * scale)),
-            2.0**60,
-        ).astype(np.int64)
-        fitting = self._affordable(model, menu, done)
+        noise = np.minimum(costs, self._left) ** -0.5
+        chance = np.sqrt(self._rows * scale / menu.cells)
+        drawn = self._compare(model, menu, _SLACK * noise + _DRAW_SLACK * chance)
+        allowances = np.minimum(_NOISE_ALLOWANCE * menu.cells * noise, 2.0**60).astype(np.int64)
+        fitting = self._affordable(menu, done)
         used, added = np.zeros(len(menu.cells), dtype=np.int8), []
         touched: set[int] = set()
         while self._left > floor:
@@ -108,27 +130,34 @@ class LinkSearch:
             at, paid = self._counter.choose(allowances, offered, choosing)
             self._left -= float(paid)
             link = menu.link(at)
-            for column in set(link.columns) - touched:
+            for column in {column for column, _ in link} - touched:
                 used += (menu.columns == column).any(axis=1)
-            touched.update(link.columns)
-            tree = junction_tree(model.tree.sizes, [*self._measured, link.columns])
-            if tree.cells > self._most_cells:
+                touched.add(column)
+            links = [*self._measured, link]
+            if Views(self._bins, chain(*links)).tree(links).cells > self._most_cells:
                 self._refuse(link, paid)
             else:
                 expected = drawn.of(link).astype(np.float64) * scale
                 added.append(self._measure(link, float(costs[at]), paid, expected))
         return added
 
-    def _affordable(self, model: Model, menu: Menu, done: float) -> Mask:
+    def _affordable(self, menu: Menu, done: float) -> Mask:
         """Tell which links should keep the model small enough. Some room is kept for later."""
-        growth = np.pad(model.tree.growth(), (0, 1))  # a pair's third column, −1, adds nothing
-        a, b, c = menu.columns.T
-        table = np.append(model.tree.sizes, 1)[menu.columns].prod(axis=1)
-        added = np.maximum.reduce([growth[a, b], growth[a, c], growth[b, c], table * (c >= 0)])
-        room = self._most_cells * (0.2 + 0.5 * done) - model.tree.cells
-        fitting: Mask = (added <= room) | ((c < 0) & (added <= table))
-        for columns in self._too_large:
-            fitting &= (menu.columns != (*columns, -1)[:3]).any(axis=1)
+        every = [
+            (at, level) for at, b in enumerate(self._bins) for level in range(len(b.resolutions))
+        ]
+        views = Views(self._bins, every)
+        tree = views.tree(self._measured)
+        numbers = np.full((len(self._bins) + 1, menu.levels.max() + 2), -1)
+        numbers[tuple(zip(*views.listed, strict=True))] = range(len(views.listed))
+        growth = np.pad(tree.growth(), (0, 1))  # a pair's third column, −1, adds nothing
+        a, b, c = numbers[menu.columns, menu.levels].T
+        added = np.maximum.reduce([growth[a, b], growth[a, c], growth[b, c], menu.cells])
+        room = self._most_cells * (0.2 + 0.5 * done) - tree.cells
+        fitting: Mask = (added <= room) | ((c < 0) & (added <= menu.cells))
+        for link in self._too_large:
+            first, second, third = [*(views.number[view] for view in link), -1][:3]
+            fitting &= (a != first) | (b != second) | (c != third)
         return fitting
 
     def _first(self, menu: Menu, offered: Mask) -> Mask:
@@ -144,13 +173,8 @@ class LinkSearch:
         last = self._left < cost + self._usual / 4
         noisy = self._counter.count(link, self._left if last else cost)
         self._left -= float(noisy.rho)
-        self._measured.append(link.columns)
-        groups = tuple(self._bins[c].groups(level) for c, level in zip(*link, strict=True))
-        measured, surprise = of_link(
-            link.columns, groups, noisy.counts, noisy.variance, expected, self._rows
-        )
-        self.surprises.append(surprise)
-        shape = " × ".join(str(each[-1] + 1) for each in groups)
+        self._measured.append(link)
+        shape = " × ".join(str(len(self._bins[at].resolutions[level])) for at, level in link)
         self._run.record(
             Step(
                 "gaussian",
@@ -158,14 +182,14 @@ class LinkSearch:
                 "The exponential mechanism picked these columns as ones that the model gets "
                 f"wrong. Their {shape} table is counted with Gaussian noise of about "
                 f"{math.sqrt(noisy.variance):,.0f} rows.",
-                columns=tuple(self._positions[column] for column in link.columns),
+                columns=tuple(self._positions[column] for column, _ in link),
                 rho=choosing + noisy.rho,
             )
         )
-        return measured
+        return of_link(link, noisy.counts, noisy.variance, expected, self._rows, self._usual)
 
     def _refuse(self, link: Link, paid: Fraction) -> None:
-        self._too_large.append(link.columns)
+        self._too_large.append(link)
         sentence = "These columns were picked, but linking them would make the model too large."
         self._run.record(Step("exponential", f"Pass over {self._names(link)}", sentence, rho=paid))
 
@@ -173,15 +197,15 @@ class LinkSearch:
         """Offer some of the triples in which one column is already linked to the other two."""
         near: dict[int, set[int]] = {}
         for link in self._measured:
-            for column in link:
-                near.setdefault(column, set()).update(set(link) - {column})
+            for column, _ in link:
+                near.setdefault(column, set()).update(c for c, _ in link if c != column)
         found = sorted({tuple(sorted((c, *two))) for c in near for two in combinations(near[c], 2)})
         return [
             found[at] for at in np.sort(self._generator.permutation(len(found))[:_MOST_TRIPLES])
         ]
 
     def _names(self, link: Link) -> str:
-        *others, last = (self._bins[column].axis.name for column in link.columns)
+        *others, last = (self._bins[column].axis.name for column, _ in link)
         return f"{', '.join(others)} and {last}"
 
     @property

@@ -21,7 +21,6 @@ from dpsc_core.releases.histogram import Histogram, Uncertainty
 from dpsc_core.releases.model.bins import Bins, make_bins
 from dpsc_core.releases.model.drawing import draw_histogram
 from dpsc_core.releases.model.fitting import independent
-from dpsc_core.releases.model.intervals import misfit
 from dpsc_core.sanitizers.table.account import Account
 from dpsc_core.sanitizers.table.columns import ColumnSearch
 from dpsc_core.sanitizers.table.counting import ColumnCounter, LinkCounter
@@ -52,7 +51,7 @@ def sanitize(data: Dataset, setting: Setting, run: Run) -> Histogram | None:
         if not any(len(each.axis.lows) for each in bins[: len(data.columns)]):
             return None
         varied = {at: each for at, each in enumerate(bins) if len(each) > 1}
-        model, surprises = independent([each.rows for each in varied.values()]), []
+        model, misfit = independent(list(varied.values())), 1 / plan.rows
         if len(varied) > 1:
             sentence = "Pairs and triples of columns are picked, counted, and added to a model."
             with run.group("Measure links", sentence, NOTHING):
@@ -60,14 +59,15 @@ def sanitize(data: Dataset, setting: Setting, run: Run) -> Histogram | None:
                     [found[at] for at in varied], data.counts, account, run.source
                 )
                 search = LinkSearch(counter, varied, plan, float(account.rho), generator, run)
-                model, surprises = search.fit(), search.surprises
+                model = search.fit()
+                misfit = search.misfit(model)
     histogram = draw_histogram(
         bins, model, plan.rows, plan.labelled, generator, lambda: run.report(0.9, "Drawing rows")
     )
     doubt = Uncertainty(
         plan.column_deviation**2,
         hidden=plan.cutoff(plan.column_rho),
-        misfit=misfit(surprises, plan.rows),
+        misfit=misfit,
     )
     return replace(histogram, uncertainty=doubt)
 

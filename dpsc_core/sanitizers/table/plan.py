@@ -17,7 +17,7 @@ from dpsc_core.releases.model.cuts import FEW_POINTS
 SEARCHES = 2
 """The most times that one column's common values are searched for."""
 
-_COLUMN_SHARE = 12.5
+_COLUMN_SHARE = 12.0
 """The columns' part of ρ, over the root of their noise as a share of the rows."""
 _COLUMN_SHARES = (0.2, 0.8)
 _LINKS_KEEP = 0.6
@@ -28,7 +28,9 @@ _LINKS = 0.12
 """Links, over the root of the columns times the rows in units of noise."""
 _BINS = 0.6
 """A number's bins, over the root of the rows in units of a link's noise."""
-_BIN_RANGE = (10, 30)
+_BIN_RANGE = (10, 100)
+_BINS_IN_ALL = 400
+"""Past 20 bins each, the columns share so many."""
 
 
 @dataclass(frozen=True)
@@ -65,7 +67,8 @@ class Plan:
     def bins(self) -> int:
         """The most bins that a column of numbers has in the model."""
         wanted = _BINS * math.sqrt(self.rows / self.link_deviation)
-        return int(min(max(wanted, _BIN_RANGE[0]), _BIN_RANGE[1]))
+        most = min(_BIN_RANGE[1], max(20, _BINS_IN_ALL / self.width))
+        return int(min(max(wanted, _BIN_RANGE[0]), most))
 
     def cutoff(self, rho: float) -> int:
         """Return the noisy count at which a search that spends `rho` releases a value."""

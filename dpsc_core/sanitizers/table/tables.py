@@ -5,23 +5,20 @@ This is plain arithmetic. It is private only as `counting` uses it.
 
 import math
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from dpsc_core.data.keys import Counts, prefix_sums
 from dpsc_core.releases.model.bins import Bins
 from dpsc_core.releases.model.drawing import Codes
+from dpsc_core.releases.model.views import View
 
-_TRIPLE_GROUPS = (99, 10, 5, 2)
+_TRIPLE_GROUPS = (34, 18, 10, 5, 2)
 """A triple's columns are coarsened together, to at most so many groups each."""
 
 
-class Link(NamedTuple):
-    """Some columns, in order, each at one of its resolutions."""
-
-    columns: tuple[int, ...]
-    levels: tuple[int, ...]
+Link = tuple[View, ...]
+"""Some columns, in order, each at one of its resolutions."""
 
 
 class Tables:
@@ -44,7 +41,7 @@ class Tables:
 
     def of(self, link: Link) -> Counts:
         """Return a link's table, flat."""
-        return _coarsened(self._bins, self.full(link.columns), link).ravel()
+        return _coarsened(self._bins, self.full([column for column, _ in link]), link).ravel()
 
     def strip(self, column: int) -> Counts:
         """Return the tables of a column with each later one, side by side."""
@@ -73,65 +70,69 @@ class Menu:
         column, level = np.array(views).T
         a, b = np.nonzero(column[:, None] < column)
         none = np.full(len(a), -1)
-        listed = [(*each, *levels) for each in triples for levels in self._levels(each)]
+        listed = [(*each, *levels) for each in triples for levels in self._triple_levels(each)]
         pairs = np.column_stack([column[a], column[b], none, level[a], level[b], none])
         lines = np.vstack([pairs, np.array(listed, dtype=np.int64).reshape(-1, 6)])
-        self.columns, self._link_levels = lines[:, :3], lines[:, 3:]
+        self.columns, self.levels = lines[:, :3], lines[:, 3:]
         """A line for each link. A pair's third column is −1."""
         groups = np.ones((len(bins) + 1, level.max() + 1), dtype=np.int64)
         groups[column, level] = np.diff(self._first_group)
-        self.cells = groups[self.columns, self._link_levels].prod(axis=1)
+        self.cells = groups[self.columns, self.levels].prod(axis=1)
         """The size of each link's table."""
 
     def link(self, at: int) -> Link:
         """Return one of the links."""
         size = 2 if self.columns[at, 2] < 0 else 3
-        columns, levels = self.columns[at, :size], self._link_levels[at, :size]
-        return Link(tuple(columns.tolist()), tuple(levels.tolist()))
+        columns, levels = self.columns[at, :size], self.levels[at, :size]
+        return tuple(zip(columns.tolist(), levels.tolist(), strict=True))
 
     def distances(
-        self, tables: Tables, drawn: Tables, scale: float, pulse: Callable[[], None]
+        self, tables: Tables, drawn: Tables, scale: float, slack: Counts, pulse: Callable[[], None]
     ) -> Counts:
-        """Return each link's L1 distance from the `drawn` rows' table, scaled and rounded."""
+        """Return each link's L1 distance from the `drawn` rows' table, scaled and rounded.
+
+        A cell counts only for as far as it is off by more than its link's `slack`.
+        """
 
         def gap(counted: Counts, expected: Counts) -> Counts:
             return counted - np.rint(expected * scale).astype(np.int64)
 
-        sums = []
+        sums, done = np.zeros(len(self.cells), dtype=np.int64), 0
         for column in range(len(self._bins) - 1):
             pulse()
-            sums.append(self._pair_sums(column, gap(tables.strip(column), drawn.strip(column))))
+            strip = gap(tables.strip(column), drawn.strip(column))
+            part = self._pair_sums(column, strip, slack[done:])
+            sums[done : done + len(part)], done = part, done + len(part)
         for columns in self._triples:
             pulse()
             full = gap(tables.full(columns), drawn.full(columns))
-            links = (Link(columns, levels) for levels in self._levels(columns))
-            sums.append(np.array([np.abs(_coarsened(self._bins, full, k)).sum() for k in links]))
-        return np.concatenate(sums)
+            for levels in self._triple_levels(columns):
+                table = _coarsened(self._bins, full, tuple(zip(columns, levels, strict=True)))
+                sums[done], done = np.maximum(np.abs(table) - slack[done], 0).sum(), done + 1
+        return sums
 
-    def _pair_sums(self, column: int, strip: Counts) -> Counts:
-        """Return the L1 norm of each table in a strip, at every pair of resolutions."""
+    def _pair_sums(self, column: int, strip: Counts, slack: Counts) -> Counts:
+        """Add up each table of gaps in a strip, at every pair of resolutions."""
         strip = np.vstack([np.add.reduceat(strip, each) for each in self._bins[column].resolutions])
         before = np.zeros((len(strip), strip.shape[1] + 1), dtype=np.int64)
         np.cumsum(strip, axis=1, out=before[:, 1:])
         own, later = self._first_view[column : column + 2]
         group, skipped = self._first_group[later], self._first_bin[column + 1]
         cells = before[:, self._ends[group:] - skipped] - before[:, self._starts[group:] - skipped]
-        lines = np.add.reduceat(
-            np.abs(cells), self._first_group[own:later] - self._first_group[own]
-        )
-        return np.ravel(np.add.reduceat(lines, self._first_group[later:-1] - group, axis=1))
+        sizes = np.diff(self._first_group)
+        heights, widths = sizes[own:later], sizes[later:]
+        slack = slack[: len(heights) * len(widths)].reshape(len(heights), -1)
+        cells = np.maximum(np.abs(cells) - slack.repeat(widths, axis=1).repeat(heights, axis=0), 0)
+        lines = np.add.reduceat(cells, prefix_sums(heights)[:-1])
+        return np.ravel(np.add.reduceat(lines, prefix_sums(widths)[:-1], axis=1))
 
-    def _levels(self, columns: tuple[int, ...]) -> list[tuple[int, ...]]:
-        def level(column: int, most: int) -> int:
-            sizes = [len(starts) for starts in self._bins[column].resolutions]
-            return next((at for at, size in enumerate(sizes) if size <= most), len(sizes) - 1)
-
-        levels = (tuple(level(column, most) for column in columns) for most in _TRIPLE_GROUPS)
-        return list(dict.fromkeys(levels))
+    def _triple_levels(self, columns: tuple[int, ...]) -> list[tuple[int, ...]]:
+        bins = [self._bins[column] for column in columns]
+        return list(dict.fromkeys(tuple(b.level(most) for b in bins) for most in _TRIPLE_GROUPS))
 
 
 def _coarsened(bins: Sequence[Bins], table: Counts, link: Link) -> Counts:
-    for axis, (column, level) in enumerate(zip(*link, strict=True)):
+    for axis, (column, level) in enumerate(link):
         if level:
             table = np.add.reduceat(table, bins[column].resolutions[level], axis=axis)
     return table
