@@ -8,12 +8,14 @@ import numpy as np
 from dpsc_core.budget.budget import Budget
 from dpsc_core.data.dataset import Dataset
 from dpsc_core.learners.concepts import DIRECTIONS, Threshold, threshold_at
+from dpsc_core.learners.cuts import Cuts
 from dpsc_core.learners.quality import exponential_rows, threshold_quality
-from dpsc_core.mechanisms.exponential import choose_exponential, record_choice, sample_exponential
+from dpsc_core.mechanisms.envelope import sample_under
+from dpsc_core.mechanisms.exponential import choose_exponential, record_choice
 from dpsc_core.mechanisms.recconcave import promise_needed, rec_concave
 from dpsc_core.mechanisms.run import Run
 from dpsc_core.mechanisms.setting import Algorithm, Setting
-from dpsc_core.mechanisms.steps import from_list
+from dpsc_core.mechanisms.steps import Steps, from_list
 from dpsc_core.mechanisms.trace import Place
 
 CUTS = Place(0, "cut")
@@ -28,11 +30,18 @@ def directions(setting: Setting) -> tuple[str, ...]:
 
 def learn_exponential(data: Dataset, setting: Setting, run: Run) -> Threshold:
     """Choose a cut and a direction at once."""
-    quality, ways = threshold_quality(data), directions(setting)
-    epsilon = setting.budget.epsilon
-    way, cut = sample_exponential([quality[way] for way in ways], epsilon, run.source)
-    title = f"Choose a cut, positive {ways[way]}"
-    record_choice(quality[ways[way]], cut, epsilon, run, title, CUTS)
+    cuts, ways, epsilon = Cuts(data), directions(setting), setting.budget.epsilon
+    envelopes = cuts.envelopes(ways, epsilon)
+
+    def listed(way: int) -> Steps:
+        return threshold_quality(data)[ways[way]]
+
+    def score(way: int, cut: int) -> int:
+        return cuts.score(ways[way], cut)
+
+    way, cut = sample_under(envelopes, score, listed, epsilon, run.source)
+    shown = envelopes[way] if run.curator_view is None else listed(way)
+    record_choice(shown, cut, epsilon, run, f"Choose a cut, positive {ways[way]}", CUTS)
     return threshold_at(data.domains[0], cut, ways[way])
 
 
