@@ -100,7 +100,8 @@ def test_no_export_holds_a_canary_or_follows_the_true_rows(user, secrets, task, 
     run_job(user, secrets, task, method, columns)
     assert user.window.result.badge.isVisible()
     if "n" in columns:
-        assert all(f"{n:,}" in user.window.data.notices.text() for n in (MISSING, CLAMPED))
+        assert f"{CLAMPED:,}" in user.window.data.notices.text()
+        assert f"{MISSING:,}" in " ".join(user.session.shown.data.notices)
     exported = export_everything(user)
     digest = hashlib.sha256(secrets.read_bytes()).hexdigest()[:16]
     numbers = "|".join(f"{n}|{n:,}" for n in (LONE_NUMBER, MISSING, CLAMPED))
@@ -144,7 +145,7 @@ def test_the_curators_view_can_be_hidden(user, secrets):
         texts = " ".join(
             each.text() for each in user.window.findChildren(QLabel) if each.isVisible()
         )
-        assert not re.search(f"{MISSING:,}|rue error|Curator", texts)
+        assert not re.search(f"{MISSING:,}|{CLAMPED:,}|rue error|Curator", texts)
     assert LONE_TEXT not in user.window.result.view.figure.charts[0].x.names
     assert user.window.table.which.findData("data") < 0
 
