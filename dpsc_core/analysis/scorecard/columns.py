@@ -10,6 +10,8 @@ from dpsc_core.data.keys import Counts, Floats, Mask
 ERROR_LIMITS = (0.05, 0.15)
 _INVENTED_LIMITS = (0.02, 0.10)
 """As shares of the released values."""
+_WILD_LIMITS = (0.001, 0.02)
+"""The same for values farther outside the real range than it is wide, which ruin a mean."""
 _LOST_LIMITS = (0.02, 0.15)
 """As shares of the real values."""
 _MINORITY_LIMITS = (0.25, 0.5)
@@ -60,10 +62,15 @@ def score_column(column: Aligned, ours: Counts, theirs: Counts) -> ColumnScore:
         made_up, gone = _part(invented, shown.sum()), _part(lost_share, held.sum())
         blanked = _part(released[-1] - real[-1], held.sum())
         filled = _part(real[-1] - released[-1], shown.sum())
+        wild = _part(shown[_far_out(column, seen, outside)].sum(), shown.sum())
         faults = [
             (graded(gone, _LOST_LIMITS), _lost(names, len(lost), gone)),
             (graded(blanked, ERROR_LIMITS), f"{percent(blanked)} of values left blank"),
             (graded(filled, ERROR_LIMITS), f"{percent(filled)} of values stand for real blanks"),
+            (
+                graded(wild, _WILD_LIMITS),
+                f"{percent(wild)} of values lie far outside the real range",
+            ),
             (graded(made_up, _INVENTED_LIMITS), f"{percent(made_up)} of values {where}"),
             (graded(error, ERROR_LIMITS), f"shares are off by up to {percent(error)} of the rows"),
             _minority(column, real, released, error, rows),
@@ -93,6 +100,14 @@ def _outside(size: int, seen: Counts) -> Mask:
     if len(seen):
         outside[seen[0] : seen[-1] + 1] = False
     return outside
+
+
+def _far_out(column: Aligned, seen: Counts, outside: Mask) -> Counts:
+    codes = np.flatnonzero(outside)
+    if not column.offsets or not len(seen):
+        return codes[:0]
+    places = column.offsets(np.append(seen[[0, -1]], codes))
+    return codes[(places[2:] < -places[1]) | (places[2:] > 2 * places[1])]
 
 
 def _in_gulf(column: Aligned, seen: Counts) -> Mask:
