@@ -107,6 +107,8 @@ class NeighboursForm(QWidget):
         self.picker, self.said = RowPicker(), Note(most=200)
         self.picker.setAccessibleName("The rows. Arrows move or flip the one that is replaced")
         self.picker.setFixedHeight(10 * self.fontMetrics().height())
+        # The buttons must hold still while this sentence changes.
+        self.said.setMinimumHeight(2 * self.fontMetrics().lineSpacing() + 2)
         self.flip = button("Flip its label", lambda: self._alter(lambda c: c.replacement.flipped()))
         self.restore = button("Put it back", lambda: self._alter(lambda c: c.row))
         self.column, self.mechanism, self.about = choice(), choice(), Note(role="faint")

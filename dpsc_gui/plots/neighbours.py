@@ -100,12 +100,13 @@ def _ratio_marks(found: dpsc.Neighbours, reach: float, totals: dict[str, float])
         low, high = np.clip(found.intervals, -reach, reach)
         marks.append(Boxes("faint", "sampling error", at, at, low, high, 0, 1.2))
         outside = found.excess.any(0)
+    one_sided = "never seen on one side" if found.trials else "infinite: one side never gives it"
     endless, placed = np.isinf(ratios), np.clip(ratios, -reach, reach)
     for role, name, symbol, which in (
         ("ink", "", "o", ~outside & ~endless),
         ("problem", "outside", "s", outside & ~endless),
-        ("problem", "infinite: one side never gives it", "star", outside & endless),
-        ("faint", "seen on one side only", "star", ~outside & endless),
+        ("problem", one_sided, "star", outside & endless),
+        ("faint", "too rare to tell", "star", ~outside & endless),
     ):
         if which.any():
             marks.append(

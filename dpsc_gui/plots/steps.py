@@ -247,8 +247,14 @@ def _costs_chart(walk: Sequence[dpsc.Step], step: dpsc.Step) -> Chart:
     if walk[0].rule == "whole" and concentrated.any():  # the run adds up ρ, and not ε
         costs, unit, suffix = 100 * concentrated / concentrated.sum(), "budget", "%"
     else:
-        own.update(each for each in walk if each.rule == "whole" and step in set(each.walk()))
-        paying = [each.mechanism != "group" or each.rule == "whole" for each in walk]
+        # A group that pays for its steps stands for them, unless they state costs of their own.
+        lumps = {
+            each
+            for each in walk
+            if each.rule == "whole" and not any(inner.budget.epsilon for inner in each.children)
+        }
+        own.update(each for each in lumps if step in set(each.walk()))
+        paying = [each.mechanism != "group" or each in lumps for each in walk]
         costs, unit, suffix = np.array([float(e.budget.epsilon) for e in walk]) * paying, "ε", ""
     ours, edges = np.array([each in own for each in walk]), np.arange(len(walk) + 1) + 0.5
     marks = [

@@ -139,7 +139,7 @@ EXAMPLES = {
         _FEW_ROWS,
         Settings("threshold", "label-private"),
         "Neighbours",
-        Plan(methods=("exponential", "label-private"), values="16, 64, 256, 1024", trials="7"),
+        Plan(methods=("exponential", "label-private"), values="64, 256, 1024, 4096"),
         Question("label-private", True, "0.5", change=Change(Row((10,), 0), Row((11,), 0))),
     ),
     "rare-values": Example(
@@ -147,7 +147,7 @@ EXAMPLES = {
         "Rare values stay hidden",
         "No list of towns was given. Common ones are released with noisy counts, and rare ones "
         "vanish, since naming one could expose a person. The dashed line is the cut-off that a "
-        "noisy count must reach. Drag ε to move it.",
+        "noisy count must reach. Drag ε to move it; a logarithmic scale shows it best.",
         _townsfolk("town"),
         Settings("sanitize", "stability", epsilon="0.5"),
     ),
