@@ -147,7 +147,7 @@ EXAMPLES = {
         "Rare values stay hidden",
         "No list of towns was given. Common ones are released with noisy counts, and rare ones "
         "vanish, since naming one could expose a person. The dashed line is the cut-off that a "
-        "noisy count must reach. Drag ε to move it; a logarithmic scale shows it best.",
+        "noisy count must reach. Drag ε to move it, and pick Log rows for a closer look.",
         _townsfolk("town"),
         Settings("sanitize", "stability", epsilon="0.5"),
     ),

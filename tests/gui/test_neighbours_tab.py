@@ -1,10 +1,12 @@
-"""The Neighbours tab, and the course."""
+"""The Neighbours tab, and its lessons."""
 
 import pytest
 from PySide6.QtCore import QEvent, QPointF, Qt
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QApplication
 
+import dpsc_core as dpsc
+from dpsc_gui.state.examples import EXAMPLES
 from dpsc_gui.state.neighbours import MECHANISMS, Change, Row
 from dpsc_gui.state.sources import FileSource, GeneratedSource
 
@@ -75,3 +77,14 @@ def test_sensitive_rows_never_reach_the_tab(user, people, ledger_of):
     tab = user.window.neighbours
     assert tab.state.comparison is None and "practice data only" in tab.view.figure.charts[0].note
     assert not tab.form.picker.figure.charts[0].marks and not ledger_of(people).runs
+
+
+def test_the_label_privacy_lesson_moves_a_row_that_alone_gives_its_cut():
+    example = EXAMPLES["label-privacy"]
+    data, change = example.source.read().data, example.question.change
+    assert data.counts[data.columns[0].keys == change.row.keys[0]].tolist() == [1]
+    rows = {"row": change.row.cells(data), "replacement": change.replacement.cells(data)}
+    found = dpsc.neighbours(
+        data, "threshold", method="label-private", epsilon=0.5, trials=100, seed=0, **rows
+    )
+    assert found.log_ratios[found.outputs.index(str(change.row.keys[0]))] == float("inf")
