@@ -2,6 +2,7 @@
 
 import threading
 import warnings
+from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
 
@@ -81,5 +82,6 @@ def _run(
         else dpsc.learn(data, settings.task, progress=progress, **given)
     )
     if isinstance(outcome, dpsc.Release) and not outcome.declined:
-        outcome.to_dataset()  # drawn once and kept, so that no view waits for it unseen
+        with suppress(dpsc.DpscError, MemoryError):  # a release that is paid for must arrive
+            outcome.to_dataset()  # drawn once and kept, so that no view waits for it unseen
     return Record(outcome, opened.source, settings, datetime.now(UTC), None, data, scores)

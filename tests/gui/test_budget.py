@@ -91,6 +91,15 @@ def test_cancelling_refunds_nothing(user, people, ledger_of, held_run):
     assert user.window.budget.gauges[0].text == "ε  1 spent"
 
 
+def test_a_paid_release_arrives_even_if_its_rows_cannot_be_drawn(user, people, monkeypatch):
+    def too_large(*_):
+        raise MemoryError
+
+    user.open(people, columns=["age"])
+    monkeypatch.setattr(dpsc.Release, "to_dataset", too_large)
+    assert user.run().rows == 3000 and user.session.unkept
+
+
 def test_closing_during_a_run_stops_it(user, people, ledger_of, held_run):
     user.open(people, columns=["age"])
     user.window.method.run.click()

@@ -30,7 +30,8 @@ def look_everywhere(user):
         window.steps.go(at)
         for exporting in {False, user.session.sensitive}:
             figure = window.steps.recipe(exporting=exporting)()
-            assert figure.title == window.steps.walk[at].title
+            if user.session.shown.outcome.method != "marginals":  # it names the step's column
+                assert figure.title == window.steps.walk[at].title
             assert all(chart.marks or chart.note for chart in figure.charts)
             window.steps.view.show_figure(figure)
             window.steps.view.grab()

@@ -24,6 +24,21 @@ def test_the_frozen_sample_opens(user):
     assert user.window.result.view.figure.charts[0].marks and not user.problems
 
 
+def test_the_frozen_sample_of_version_2_opens(user):
+    lines = [
+        f"{n % 4 or -9},{'ab'[n % 2]},0{n % 3 + 1}012020,0{n % 3 + 2}012020" for n in range(600)
+    ]
+    (user.folder / "visits.csv").write_text("\n".join(["rooms,ward,start,end", *lines, ""]))
+    user.browse(Path(shutil.copy(FROZEN.with_name("version2.dpsc"), user.folder)))
+    session = user.session
+    data, release = session.opened.data, session.shown.outcome
+    assert data.domains[0].spec == "int:1..5" and data.orders == (("end", "start"),)
+    assert data.counts[data.columns[0].missing].sum() == 150 and not data.columns[2].missing.any()
+    assert (session.settings.rare, release.method) == ("other", "marginals")
+    assert release.to_dataset().rows == 600 and session.shown.data is data
+    assert user.window.experiments.curves.points
+
+
 @pytest.mark.parametrize("example", ["rectangle", "rare-values"])
 def test_practice_comes_back_as_it_was(user, example):
     user.example(example)
