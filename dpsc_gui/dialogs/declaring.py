@@ -21,7 +21,7 @@ class ColumnForm(QWidget):
         self._guess = Declaration("text")
         self.title, self.found = Note(role="headline", most=60), Note(role="faint", most=320)
         self.problem, self.effect = Note(role="problem"), Note(role="caution", most=400)
-        self.kind, self.size_field = choice(), field()
+        self.kind, self.size_field = choice(), field(placeholder="default")
         self.low, self.high = field(placeholder="any"), field(placeholder="any")
         self.low.setAccessibleName("The least value")
         self.high.setAccessibleName("The greatest value")

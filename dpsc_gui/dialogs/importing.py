@@ -209,7 +209,7 @@ class ImportDialog(Sheet):
 
             def done(_: None) -> None:
                 self._draft.unsaved &= self._draft.source != source
-                self.news.say(f"Saved {path}.")
+                self.news.say(f"Saved {path}. Using it declares its guessed kinds too.")
 
             self._saving.start(work, done, self.complain)
 

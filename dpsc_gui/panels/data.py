@@ -10,7 +10,7 @@ import dpsc_core as dpsc
 from dpsc_gui.panels.activity import Activity
 from dpsc_gui.panels.brushes import Brushes
 from dpsc_gui.panels.columns import ColumnList, Entry, LabelChooser
-from dpsc_gui.panels.controls import Note, button, column, row, scrolled
+from dpsc_gui.panels.controls import Note, button, column, row, scrolled, tip
 from dpsc_gui.panels.hints import HintCard, flag_of
 from dpsc_gui.state.declarations import in_words
 from dpsc_gui.state.session import Session
@@ -109,7 +109,10 @@ class DataPanel(QWidget):
         self.columns.setVisible(bool(kinds))
         self.labels.setVisible(inspection is not None)
         self.options.setVisible(isinstance(source, FileSource))
-        self.notices.say(reworded("\n".join(_weighty(data.notices))) if data and seen else "")
+        notices = [reworded(each) for each in _weighty(data.notices)] if data and seen else []
+        many = f"{len(notices)} notes on how the cells were read. See Describe columns."
+        self.notices.say(many if len(notices) > 1 and inspection else "\n".join(notices))
+        self.notices.setToolTip(tip(" ".join(notices)[:3000]))
 
     def _describe(self) -> None:
         on_box = self.columns.viewport().mapFromGlobal(QCursor.pos()).x() < _TICK_BOX

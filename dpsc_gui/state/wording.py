@@ -14,6 +14,9 @@ _FOR_THE_WINDOW = (
     (r" \(--[a-z-]+\)", ""),
     (r"(?<=\s)--(header-rows|header|skip|sheet|encoding|separator)\b", r"the \1 option"),
     (r"the header-rows option", "the header rows option"),
+    (r"declare another domain", "choose another kind"),
+    (r"(is|or) not int\b", r"\1 not a whole number"),
+    (r"(is|or) not float\b", r"\1 not a number"),
     (r"Name a ledger with --ledger, or set", "Set"),
 )
 _ROUTINE = ("Guessed from the cells", "The label column is left out")
