@@ -28,7 +28,7 @@ class Payment:
     draws: range
     budget: Budget
     parts: tuple[tuple[Step, range], ...] = ()
-    """The steps within that state their own ρ."""
+    """The steps within that state their own ρ or budget."""
 
 
 @dataclass
@@ -46,7 +46,7 @@ class WatchedRun(Run):
         super().record(step, exact)
         if self._parts is None and step.budget != NOTHING:
             self._pay(step.title, step.budget)
-        elif self._parts is not None and step.rho:
+        elif self._parts is not None and (step.rho or step.budget != NOTHING):
             self._parts.append((step, range(self._seen, len(self.tape))))
         if step.mechanism != "public":
             self._seen = len(self.tape)
@@ -83,19 +83,21 @@ class Reckoning:
 def reckon(run: WatchedRun, losses: Sequence[Loss], claim: Budget) -> Reckoning:
     """Check each payment, the draws that nothing pays for, and the total."""
     faults, shares, everything = [], [0.0], []
-    for payment in run.payments:
-        own = _joined(losses[payment.draws.start : payment.draws.stop])
-        everything += own
-        shares.append(_share(own, payment.budget))
+
+    def check(title: str, draws: range, budget: Budget, rho: Fraction = Fraction(0)) -> list[Loss]:
+        own = _joined(losses[draws.start : draws.stop])
+        used = sum(loss.rho for loss in own)
+        shares.append(used / float(rho) if rho else _share(own, budget))
         if shares[-1] > 1 + ROUNDING:
-            lost = _describe(own, payment.budget)
-            faults.append(f'"{payment.title}" loses {lost}, and is charged {payment.budget}')
+            lost = f"ρ = {used:.4g}" if rho else _describe(own, budget)
+            charged = f"{float(rho):.4g}" if rho else budget
+            faults.append(f'"{title}" loses {lost}, and is charged {charged}')
+        return own
+
+    for payment in run.payments:
+        everything += check(payment.title, payment.draws, payment.budget)
         for step, draws in payment.parts:
-            rho = sum(loss.rho for loss in _joined(losses[draws.start : draws.stop]))
-            shares.append(rho / float(step.rho))
-            if shares[-1] > 1 + ROUNDING:
-                stated = float(step.rho)
-                faults.append(f'"{step.title}" loses ρ = {rho:.4g}, and is charged {stated:.4g}')
+            check(step.title, draws, step.budget, step.rho)
         stated_rho = float(sum(step.rho for step, _ in payment.parts))
         if stated_rho and _share([Loss(math.inf, stated_rho)], payment.budget) > 1 + ROUNDING:
             faults.append(f'the steps of "{payment.title}" add up to more than its budget')

@@ -16,7 +16,6 @@ import numpy as np
 
 from dpsc_core.data.dataset import Dataset
 from dpsc_core.data.keys import Counts, Floats, Mask
-from dpsc_core.mechanisms.chances import log_lengths
 from dpsc_core.mechanisms.choosing import ChoosingDraw
 from dpsc_core.mechanisms.exponential import ExponentialDraw
 from dpsc_core.mechanisms.gaussian import GaussianDraw
@@ -195,7 +194,7 @@ def _exponential(first: ExponentialDraw, second: ExponentialDraw) -> Loss:
     for part, other, shift in zip(first.parts, second.parts, first.shifts, strict=True):
         starts = [each.starts.astype(object) for each in (part, other)]
         cuts = np.array(sorted({*starts[0], *starts[1], part.size}), dtype=object)
-        priors.append(log_lengths(cuts) - shift * math.log(2))
+        priors.append(np.array([math.log(n) for n in np.diff(cuts)]) - shift * math.log(2))
         scores.append(part.scores[starts[0].searchsorted(cuts[:-1], side="right") - 1])
         others.append(other.scores[starts[1].searchsorted(cuts[:-1], side="right") - 1])
     here, there = np.concatenate(scores), np.concatenate(others)

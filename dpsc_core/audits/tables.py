@@ -69,6 +69,7 @@ def _pair(method: Method, budget: Budget, draw: np.random.Generator) -> Pair | N
     labelled = method.task != "sanitize" or (method.takes_label and draw.random() < 0.3)
     shapes = _shapes(pools, draw)
     options = _options(method, shapes, pick)
+    delta = 0 if draw.random() < 0.3 else budget.delta  # some methods take another path with none
 
     def table(rows: Counter[_Row]) -> Dataset:
         cells, labels = [row[:-1] for row in rows], [row[-1] for row in rows]
@@ -79,9 +80,7 @@ def _pair(method: Method, budget: Budget, draw: np.random.Generator) -> Pair | N
 
     def request(data: Dataset) -> Request:
         keep = labelled if method.task == "sanitize" else None
-        return request_for(
-            data, method.task, method.name, budget.epsilon, budget.delta, keep, options
-        )
+        return request_for(data, method.task, method.name, budget.epsilon, delta, keep, options)
 
     needed = request(table(Counter(shapes))).rows_needed
     common = _counted(shapes, needed, draw)

@@ -156,6 +156,7 @@ def test_a_planted_fault_is_caught_however_small(fault, finding, monkeypatch):
     ("task", "method", "module", "name", "value"),
     [
         ("threshold", "recconcave", stability, "LEAD_SENSITIVITY", 1),
+        ("sanitize", "santhresholds", stability, "LEAD_SENSITIVITY", 1),
         ("point", "stable", stability, "stable_cutoff", lambda budget: 20),
         ("sanitize", "stability", histogram, "release_cutoff", lambda budget: 1),
         ("sanitize", "tree", privtree, "noise_and_bias", lambda _, e: (1 / e, math.ceil(2 / e))),
