@@ -19,7 +19,7 @@ FEW_POINTS = 32
 MOST_PARTS = 32
 
 _PART_DEVIATIONS = 4
-"""A part should hold this many deviations of the noise, and a single value three quarters of it."""
+"""A part should hold this many deviations of the noise, and a single value half of that."""
 _PART_ROWS = 1.0
 """A part's rows, over the root of the noise times the column's rows. That balances the noise of
 many parts against the guesswork within each."""
@@ -188,7 +188,7 @@ def parts(census: Census, deviation: float) -> list[list[Span]]:
         if cell.evidence <= SUSPECT:
             return [cell[:2]]
         count = min(max(1, round(cell.rows / wanted)), MOST_PARTS)
-        if cell.width <= max(2 * count, min(cell.rows / (0.75 * least), MOST_PARTS)):
+        if cell.width <= max(2 * count, min(cell.rows / (least / 2), MOST_PARTS)):
             count = cell.width
         cuts = {low for low, _ in lattice.divide(cell.low, cell.high, count)}
         if cell.rows > 3 * deviation:

@@ -38,7 +38,11 @@ def draw_histogram(
     count = min(rows, _MOST_ROWS, _MOST_CODES // len(bins))
     codes = np.zeros((len(bins), count), dtype=np.int8)
     codes[[len(each) > 1 for each in bins]] = draw_rows(
-        model, count, generator, pulse, balanced=count <= _MOST_BALANCED
+        model,
+        count,
+        generator,
+        pulse,
+        balanced=count <= _MOST_BALANCED and len(bins) <= 2 * _MOST_PARTNERS,
     )
     firsts, lasts = zip(*map(_pieces, bins, codes, [generator] * len(bins)), strict=True)
     kept, counts = group_rows(firsts, whole_counts(np.ones(count), rows))

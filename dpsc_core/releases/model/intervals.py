@@ -15,8 +15,8 @@ _BUNCHING = 0.15
 """The share of a piece's rows that may lie on the other side of a face that cuts it."""
 _SPIKE = 0.4
 """The same for a value too rare to be found, as a share of the cut-off."""
-_LINK = 1.0
-"""How much of the misfit of a table gathers in one box."""
+_LINK, _DRIFT = 1.6, 0.1
+"""How much of the model's misfit gathers in a box, and how much at each of its faces."""
 
 
 def model_margin(histogram: Histogram, value: int, box: Sequence[tuple[int, int] | None]) -> float:
@@ -30,11 +30,13 @@ def model_margin(histogram: Histogram, value: int, box: Sequence[tuple[int, int]
         sides.append(min(max(side, doubt.hidden / rows), 1))
         # An error in this column reaches the box as far as its rows pass the other faces.
         passing = min(1.0, (share + math.sqrt(doubt.variance) / rows) / max(side, 1e-12))
-        variance += passing**2 * _column_variance(axis, ends, doubt)
+        variance += passing**2 * (
+            _column_variance(axis, ends, doubt) + (_DRIFT * doubt.misfit * rows) ** 2
+        )
         unseen = max(unseen, passing * _unreleased(histogram, at, ends))
     tied = sum((1 - a) * (1 - b) for a, b in combinations(sides, 2))
     room = max(share, math.prod(sides), doubt.misfit / 4)
-    variance += (_LINK * doubt.misfit * rows) ** 2 * room * tied / max(len(sides), 1)
+    variance += (_LINK * doubt.misfit * rows) ** 2 * room * tied / math.sqrt(max(len(sides), 1))
     return _DEVIATIONS * math.sqrt(variance + 1) + unseen
 
 

@@ -39,7 +39,7 @@ def occupied(census: Census) -> list[int]:
             at
             for stretch in stretches
             if _evidence(census, stretch) > _needed(census, stretch, [*sure, *census.values], level)
-            for at in _trimmed(census, stretch, max(level, SUSPECT))
+            for at in _trimmed(census, stretch, level)
         ]
     if domain.bounded and not (kept or census.values or census.missing.evidence > CLEAR):
         return [at for at, cell in enumerate(cells) if cell.rows > 0]  # any of them is valid
@@ -49,18 +49,20 @@ def occupied(census: Census) -> list[int]:
 def tails(census: Census, kept: list[int]) -> dict[int, list[int]]:
     """Give each kept cell the doubtful ones beside it, whose rows are only cut short.
 
-    A tail reaches as far again as the cell's stretch is long. Rows beyond that are far.
+    A tail reaches twice as far as the cell's stretch is long. Rows beyond that are far.
     """
     cells, lattice, taken = census.cells, census.lattice, set(kept)
     found: dict[int, list[int]] = {at: [] for at in kept}
     for at, step in product(kept, (-1, 1)):
         start, other = at, at + step
-        while start - step in found:
-            start -= step
+        while inward := [start - far * step for far in (1, 2, 3) if start - far * step in found]:
+            if not _joined(census, min(start, inward[0]), max(start, inward[0]), 2):
+                break
+            start = inward[0]
         own = sorted([cells[start], cells[at]])
         while other not in taken and 0 <= other < len(cells) and cells[at].width > 1:
             whole = sorted([*own, cells[other]])
-            near = lattice.length(whole[0].low, whole[-1].high) <= 2 * lattice.length(
+            near = lattice.length(whole[0].low, whole[-1].high) <= 3 * lattice.length(
                 own[0].low, own[1].high
             )
             near |= other == at + step and cells[other].width <= 2 * cells[at].width
@@ -85,9 +87,11 @@ def _stretches(census: Census, level: float) -> list[list[int]]:
     return stretches
 
 
-def _joined(census: Census, lower: int, upper: int) -> bool:
+def _joined(census: Census, lower: int, upper: int, most_between: int = 1) -> bool:
     first, *between, last = census.cells[lower : upper + 1]
-    if len(between) > 1 or any(c.width > 2 * max(first.width, last.width) for c in between):
+    if len(between) > most_between or any(
+        c.width > 2 * max(first.width, last.width) for c in between
+    ):
         return False
     signs = sign(census.lattice, first) * sign(census.lattice, last)
     return signs >= 0 and all(touch(census, *pair) for pair in pairwise([first, *between, last]))
@@ -112,8 +116,11 @@ def _needed(census: Census, stretch: list[int], sure: list[Cell], level: float) 
     return LIKELY if beside and sign(lattice, first) >= 0 else CLEAR
 
 
-def _trimmed(census: Census, stretch: list[int], needed: float) -> list[int]:
-    """Drop a doubtful sign, then cells from each end until they add up to evidence of rows."""
+def _trimmed(census: Census, stretch: list[int], level: float) -> list[int]:
+    """Drop a doubtful sign, then cells from each end until they add up to evidence of rows.
+
+    A cell that would more than double the stretch's length needs more.
+    """
     cells, lattice = census.cells, census.lattice
     sides = [[at for at in stretch if sign(lattice, cells[at]) == side] for side in (-1, 1)]
     for side, other in (sides, sides[::-1]):
@@ -124,10 +131,10 @@ def _trimmed(census: Census, stretch: list[int], needed: float) -> list[int]:
     for _ in range(2):
         tail: list[Cell] = []
         while len(stretch) > 1:
-            cell, inner = cells[stretch[-1]], cells[stretch[-2]]
+            cell, inner = cells[stretch[-1]], sorted([cells[stretch[0]], cells[stretch[-2]]])
             tail.append(cell)
-            reach = lattice.log_length(*cell[:2]) - lattice.log_length(*inner[:2])
-            bar = needed + min(max(reach - 1, 0), 2) * (inner.width > 1)
+            reach = lattice.log_length(*cell[:2]) - lattice.log_length(inner[0].low, inner[1].high)
+            bar = max(SUSPECT, level) if cell.width == 1 else SUSPECT + min(max(reach, 0), 2)
             if cell.evidence > bar or (cell.evidence > bar - 1 and pool(tail).evidence > bar):
                 break
             stretch = stretch[:-1]

@@ -222,7 +222,7 @@ class ColumnSearch:
         return share
 
     def _borrow(self, share: float, own: float) -> float:
-        """Take a share: `own` of it from the column, then what is spare, then the column's again."""
+        """Take a share: `own` of it from the column, then what is spare, then more of its own."""
         spare = min(max(share - own, 0), self._spare)
         self._spare -= spare
         return spare + self._take(share - spare)

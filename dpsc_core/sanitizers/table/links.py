@@ -19,8 +19,7 @@ from dpsc_core.sanitizers.table.counting import LinkCounter
 from dpsc_core.sanitizers.table.plan import Plan
 from dpsc_core.sanitizers.table.tables import Link, Menu, Tables
 
-# The shares below were set on the tables of the whole-table benchmark. Doubling or halving any
-# one of them moves the pair error by less than a tenth.
+# The shares below were set on the tables of the whole-table benchmark.
 _CHOICE_SHARE = 0.08
 """What choosing a link costs, beside measuring one of the usual size."""
 _USUAL_CELLS = 150
@@ -41,12 +40,14 @@ _MOST_ROUNDS = 16
 _PAIRS_IN_ALL = 50_000
 """Each round scores every pair, so a wide table gets fewer rounds, with more links in each."""
 _DRAWN = (8_000, 30_000)
-_DRAWN_PAIRS = 60_000_000
-"""How many rows stand for the model in a round: within `_DRAWN`, this many over the pairs."""
+"""How many rows stand for the model in a round: as many as the table has, within this range."""
+_DRAWN_PAIRS = 100_000_000
+"""The most such rows times pairs of columns."""
 _MOST_TRIPLES = 30
 _MODEL_CELLS = 200_000
 """The most that a model of up to 32 columns may hold, in proportion beyond."""
-_WARM_ITERATIONS, _FINAL_ITERATIONS = 12, 100
+_WARM_ITERATIONS, _FINAL_ITERATIONS = 12, (60, 300)
+"""The sharper the counts, the longer the last fit takes to settle."""
 
 
 class LinkSearch:
@@ -73,7 +74,7 @@ class LinkSearch:
         self._too_large: list[Link] = []
         pairs = math.comb(len(bins), 2)
         self._rounds = min(_MOST_ROUNDS, max(6, _PAIRS_IN_ALL // pairs))
-        self._drawn = min(max(min(plan.rows, _DRAWN_PAIRS // pairs), _DRAWN[0]), _DRAWN[1])
+        self._drawn = min(max(plan.rows, _DRAWN[0]), _DRAWN[1], _DRAWN_PAIRS // pairs)
 
     def fit(self) -> Model:
         """Spend the budget, and return the model of the columns."""
@@ -85,7 +86,8 @@ class LinkSearch:
                 added = self._round(model, floor, number / rounds)
                 model = fit(model, [*alone, *added], self._rows, _WARM_ITERATIONS, self._pulse)
                 alone = []
-        return fit(model, [], self._rows, _FINAL_ITERATIONS, self._pulse)
+        iterations = int(np.clip(self._rows * math.sqrt(self._usual) / 6, *_FINAL_ITERATIONS))
+        return fit(model, [], self._rows, iterations, self._pulse)
 
     def misfit(self, model: Model) -> float:
         """Measure what share of the rows the model misplaces in a coarse table of two columns."""

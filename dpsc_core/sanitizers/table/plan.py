@@ -84,7 +84,7 @@ class Plan:
     def links(self, rho: float, width: int) -> int:
         """Return how many links of the usual size `rho` is shared among."""
         wanted = _LINKS * math.sqrt(self.rows * math.sqrt(rho) * width)
-        most = min(4 * width, 2 * width + 64, math.comb(width, 2) + math.comb(width, 3))
+        most = min(2 * width + 64, 4 * (math.comb(width, 2) + math.comb(width, 3)))
         return max(1, min(max(round(wanted), 2), most))
 
 
