@@ -75,6 +75,7 @@ class Gallery(QListView):
         self._cards.endResetModel()
         self._painter.note_lines = 2 if any(card.grade for card in cards) else 1
         self._fit()
+        self.scrollToTop()
 
     def bring_up(self, name: str) -> None:
         """Scroll to a column."""
