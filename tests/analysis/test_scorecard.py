@@ -138,6 +138,12 @@ def test_values_between_a_sentinel_and_the_rest_are_invented():
     assert column.invented == pytest.approx(100 / 3100)
 
 
+def test_a_missing_mark_that_is_kept_is_not_called_blank():
+    real, kept = (["N"] * 97 + rest for rest in (["1", "2", "3"], [None] * 3))
+    card = compare(*(dpsc.Dataset.from_arrays(cells, domain="text") for cells in (real, kept)))
+    assert card.columns[0].problems == ('nothing but "N" is kept',)
+
+
 KINDS = [
     ("bits:4096", [2**4000, 2**4000 + 1, 5]),
     ("int", [2**62, 2**62 + 1, -(2**63)]),

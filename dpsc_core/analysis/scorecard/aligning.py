@@ -41,6 +41,8 @@ class Aligned:
     """Writes a code's value."""
     offsets: Callable[[NDArray[Any]], NDArray[Any]] | None = None
     """For numbers and times, gives codes' distances from the first of them."""
+    mark: str = ""
+    """A text, such as N, that is counted with the blanks."""
 
 
 def align(real: Column, released: Column) -> Aligned:
@@ -153,6 +155,7 @@ def _align_names(
         ordered=marks is not None,
         named=True,
         show=lambda code: spelling[values[code]],
+        mark="".join(marks or ()),
     )
 
 

@@ -56,7 +56,7 @@ def score_column(column: Aligned, ours: Counts, theirs: Counts) -> ColumnScore:
     beyond = float(shown[outside].sum())
 
     if len(seen) and not shown.any():
-        faults = [(POOR, "left blank")]
+        faults = [(POOR, f'nothing but "{column.mark}" is kept' if column.mark else "left blank")]
     else:
         where = "lie outside the real range" if beyond > 0.9 * invented else "are invented"
         made_up, gone = _part(invented, shown.sum()), _part(lost_share, held.sum())
@@ -64,7 +64,7 @@ def score_column(column: Aligned, ours: Counts, theirs: Counts) -> ColumnScore:
         filled = _part(real[-1] - released[-1], shown.sum())
         wild = _part(shown[_far_out(column, seen, outside)].sum(), shown.sum())
         faults = [
-            (graded(gone, _LOST_LIMITS), _lost(names, len(lost), gone)),
+            (graded(gone, _LOST_LIMITS), _lost(column, names, len(lost), gone)),
             (graded(blanked, ERROR_LIMITS), f"{percent(blanked)} of values left blank"),
             (graded(filled, ERROR_LIMITS), f"{percent(filled)} of values stand for real blanks"),
             (
@@ -107,7 +107,7 @@ def _far_out(column: Aligned, seen: Counts, outside: Mask) -> Counts:
     if not column.offsets or not len(seen):
         return codes[:0]
     places = column.offsets(np.append(seen[[0, -1]], codes))
-    return codes[(places[2:] < -places[1]) | (places[2:] > 2 * places[1])]
+    return np.asarray(codes[(places[2:] < -places[1]) | (places[2:] > 2 * places[1])])
 
 
 def _in_gulf(column: Aligned, seen: Counts) -> Mask:
@@ -120,9 +120,10 @@ def _in_gulf(column: Aligned, seen: Counts) -> Mask:
     return inside
 
 
-def _lost(names: tuple[str, ...], count: int, share: float) -> str:
+def _lost(column: Aligned, names: tuple[str, ...], count: int, share: float) -> str:
     listed = ", ".join(f'"{name[:30]}"' for name in names[:2]) + ", …" * (count > 2)
-    what = f"category {listed} is" if count == 1 else f"{count:,} categories ({listed}) are"
+    one, many = ("category", "categories") if column.named else ("the value", "exact values")
+    what = f"{one} {listed} is" if count == 1 else f"{count:,} {many} ({listed}) are"
     return f"{what} lost, with {percent(share)} of the values"
 
 
@@ -134,7 +135,8 @@ def _minority(
     rest = 1 - float(real[usual])
     if rest * rows < _LEAST_MINORITY or rest > ERROR_LIMITS[1] / _MINORITY_LIMITS[1]:
         return GOOD, ""
-    others = "not blank" if usual == column.size else f'not "{column.show(usual)[:30]}"'
+    value = column.mark if usual == column.size else column.show(usual)[:30]
+    others = f'not "{value}"' if value else "not blank"
     grade = graded(error / rest, _MINORITY_LIMITS)
     how = "lost" if released[usual] == 1 else "roughly kept" if grade == FAIR else "badly kept"
     return grade, f"the {percent(rest)} of rows that are {others} are {how}"

@@ -136,7 +136,8 @@ def _by_rows(
     here, there = cells[: len(ours)], cells[len(ours) :]
     real, released = np.bincount(here, ours, size)[here], np.bincount(there, theirs, size)[here]
     part = ours / real
-    return part @ np.maximum(real - released, 0), part @ np.maximum(real - unrelated, 0)
+    error, shuffled = (part @ np.maximum(real - other, 0) for other in (released, unrelated))
+    return float(error), float(shuffled)
 
 
 def _symmetric(half: Floats) -> Floats:

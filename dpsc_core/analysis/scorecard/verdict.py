@@ -54,7 +54,7 @@ def _on_columns(columns: Sequence[ColumnScore]) -> list[Finding]:
         which, most = "column" if len(columns) > 1 else "share", max(ranked[0].error, 0.001)
         findings = [(GOOD, f"No {which} is off by more than {percent(most)} of the rows.")]
         if lost := sum(column.lost_count for column in columns):
-            what = "1 rare category is" if lost == 1 else f"{lost:,} rare categories are"
+            what = "1 rare value is" if lost == 1 else f"{lost:,} rare values are"
             findings.append((GOOD, f"{what} lost."))
         return findings
     poor = sum(column.grade == POOR for column in faulty)
