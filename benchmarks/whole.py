@@ -48,6 +48,7 @@ FEW = {
     "PUMS age, income": ("PUMS.csv", ["age", "income"]),
     "PUMS age, schooling, income": ("PUMS.csv", ["age", "educ", "income"]),
     "Occupancy, three readings": ("occupancy.txt", ["Temperature", "Light", "CO2"]),
+    "Adult, four numbers": ("adult.data", ["column1", "column3", "column5", "column13"]),
     "Skin": ("Skin_NonSkin.txt", None),
 }
 

@@ -1,7 +1,9 @@
 """Turn what a user asked for into a method and its setting. No cell is read."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any
 
 from dpsc_core.budget.budget import Number, default_delta, exact_amount, run_budget
@@ -11,6 +13,9 @@ from dpsc_core.errors import InputError, unknown
 from dpsc_core.mechanisms.setting import Setting
 from dpsc_core.parameters import ALPHA, BETA, public_form, read_parameter
 from dpsc_core.sanitizers.table.method import MOST_BITS
+
+_BOXES_FROM = {2: 10_000, 3: 30_000, 4: 100_000}
+"""The rows times ε from which boxes keep so many ordered columns better than a model does."""
 
 
 @dataclass(frozen=True)
@@ -56,12 +61,12 @@ def resolve(
     options: Mapping[str, object],
 ) -> Request:
     """Fill in the method, δ and the options. An option given as None takes its default."""
-    run_budget(epsilon, 0 if delta is None else delta)
+    budget = run_budget(epsilon, 0 if delta is None else delta)
     pure = delta is not None and exact_amount(delta, "δ") == 0
     if name is not None:
         method = find_method(task, name)
     elif task == "sanitize" and not pure:
-        method = find_method(task, _default_sanitizer(domains, labelled))
+        method = find_method(task, _default_sanitizer(domains, labelled, rows * budget.epsilon))
     else:
         method = _first_that_suits(methods(task), pure)
 
@@ -101,15 +106,17 @@ def at_alpha(request: Request, alpha: float) -> Request:
     return replace(request, setting=replace(request.setting, alpha=exact_amount(alpha, "alpha")))
 
 
-def _default_sanitizer(domains: Sequence[Domain], labelled: bool) -> str:
-    """Name the method that measured best on tables of this width and these kinds."""
-    kinds = {domain.kind for domain in domains}
-    if kinds == {"text"} and len(domains) + labelled <= 2:
+def _default_sanitizer(domains: Sequence[Domain], labelled: bool, signal: Fraction) -> str:
+    """Name the method that measured best on such columns. `signal` is the rows times ε."""
+    kinds, width = {domain.kind for domain in domains}, len(domains)
+    if kinds == {"text"} and width + labelled <= 2:
         return "stability"
     if any(domain.kind != "text" and domain.bits > MOST_BITS for domain in domains):
         return "adaptive"
-    few = len(domains) == 1 or (len(domains) <= 3 and not kinds & {"text", "category"})
-    return "adaptive" if few else "marginals"
+    if width > 1 and kinds & {"text", "category"}:
+        return "marginals"
+    boxes = width == 1 or (width == 2 and labelled) or signal >= _BOXES_FROM.get(width, math.inf)
+    return "adaptive" if boxes else "marginals"
 
 
 def _first_that_suits(candidates: Sequence[Method], pure: bool) -> Method:

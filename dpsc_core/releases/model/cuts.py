@@ -25,6 +25,8 @@ _PART_ROWS = 1.0
 many parts against the guesswork within each."""
 _MOST_CELLS = 192
 _THIN_SHARE = 0.25
+"""With so many of the rows unaccounted for, wider cells are tried."""
+_BULK = 0.3
 _BINADE = 1 << 52
 _FLOAT_EXPONENTS = (*range(31, 991, 64), *range(991, 1087), *range(1087, 2047, 64))
 """Floats are cut at each power of two from 2^−32 to 2^64, and more widely beyond."""
@@ -188,6 +190,10 @@ def parts(census: Census, deviation: float) -> list[list[Span]]:
         if cell.evidence <= SUSPECT:
             return [cell[:2]]
         count = min(max(1, round(cell.rows / wanted)), MOST_PARTS)
+        if cell.rows > _BULK * rows and not all(_neighbours(cells, at)):
+            count = max(
+                count, min(round(cell.rows / least * 1.3), 8)
+            )  # the rows may fill little of it
         if cell.width <= max(2 * count, min(cell.rows / (least / 2), MOST_PARTS)):
             count = cell.width
         cuts = {low for low, _ in lattice.divide(cell.low, cell.high, count)}
@@ -198,13 +204,18 @@ def parts(census: Census, deviation: float) -> list[list[Span]]:
     return [cut(at, cell) for at, cell in enumerate(cells)]
 
 
+def _neighbours(cells: Sequence[Cell], at: int) -> list[Cell | None]:
+    """Return the nearest suspect cell below and above, if one lies within two cells."""
+    sides = (cells[max(0, at - 2) : at][::-1], cells[at + 1 : at + 3])
+    return [next((cell for cell in side if cell.evidence > SUSPECT), None) for side in sides]
+
+
 def _edge_cuts(lattice: Lattice, cells: Sequence[Cell], at: int, count: int) -> Iterator[int]:
     """Where the rows end within a cell, cut it in growing steps from its occupied side."""
     cell = cells[at]
-    sides = (cells[max(0, at - 2) : at][::-1], cells[at + 1 : at + 3])
-    below, above = (next((c for c in side if c.evidence > SUSPECT), None) for side in sides)
+    below, above = _neighbours(cells, at)
     inner = below or above
-    if (below and above) or count >= 8:
+    if (below and above) or count > 8:
         return
     sixteenths = [4, 8, 12]
     if inner and inner.width > 1:

@@ -13,6 +13,7 @@ _FAINT = 0.5
 _LEVEL_RANGE = (1.0, 3.0)
 """The same for a single value: a quarter of the column's usual evidence, within this range. The
 sharper a column's counts, the less likely it is that a faint one is a real level."""
+_MAIN_SHARE = 0.25
 _NEAR = 4
 """A value within so many points of a sure one is likely enough beforehand to need less."""
 
@@ -105,6 +106,8 @@ def _evidence(census: Census, stretch: list[int]) -> float:
 def _needed(census: Census, stretch: list[int], sure: list[Cell], level: float) -> float:
     """Return the evidence that a stretch needs."""
     lattice, first, last = census.lattice, census.cells[stretch[0]], census.cells[stretch[-1]]
+    if pool([census.cells[at] for at in stretch]).rows > census.total * _MAIN_SHARE:
+        return LIKELY  # so many rows must be somewhere
     clear = [census.cells[at] for at in stretch if census.cells[at].evidence > SUSPECT]
     lone = len(clear) == 1 and clear[0].width > FEW_POINTS and not lattice.domain.bounded
     if lone and any(cell.rows > clear[0].rows for cell in sure):

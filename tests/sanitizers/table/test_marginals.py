@@ -245,3 +245,20 @@ def test_no_table_stops_it(epsilon):
 def test_adult(real_file):
     data = dpsc.load(real_file("adult.data"))
     assert dpsc.compare(data, dpsc.sanitize(data, epsilon=1, seed=1)).pair_error < 0.034
+
+
+@pytest.mark.parametrize(
+    ("domains", "count", "method"),
+    [
+        (["int"], 10, "adaptive"),
+        (["text"], 10, "stability"),
+        (["int"] * 2, 1000, "marginals"),
+        (["int"] * 2, 10**5, "adaptive"),
+        (["int", "text"], 10**5, "marginals"),
+        (["int"] * 9, 10**12, "marginals"),
+        (["bits:4096"] * 2, 1000, "adaptive"),
+    ],
+)
+def test_the_default_follows_public_facts(domains, count, method):
+    data = dpsc.Dataset.from_arrays([[1] * len(domains)], None, [count], domains)
+    assert dpsc.preview(data, "sanitize", epsilon=1).method.name == method
