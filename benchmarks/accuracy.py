@@ -13,7 +13,7 @@ from tables import markdown, real_file
 
 import dpsc_core as dpsc
 
-RUNS = 15
+RUNS = 25
 DRAW = np.random.default_rng(0)
 
 

@@ -6,6 +6,7 @@ from typing import Any
 from tables import markdown
 
 import dpsc_core as dpsc
+from dpsc_core.analysis.evaluation import query_error
 
 RUNS = 20
 _HARD = {"distribution": "boundary"}
@@ -15,8 +16,8 @@ CASES: list[tuple[str, str, int, str, dict[str, Any]]] = [
     ("threshold", "recconcave", 150, "bits:16", _HARD),
     ("threshold", "exponential", 150, "bits:16", _HARD),
     ("point", "stable", 1401, "bits:4096", {}),
-    ("sanitize", "sanpoints", 10**7, "bits:64", {"distribution": "zipf"}),
-    ("sanitize", "santhresholds", 10**10, "bits:64", {}),
+    ("sanitize", "sanpoints", 30_000, "bits:64", {"distribution": "zipf"}),
+    ("sanitize", "santhresholds", 2 * 10**6, "bits:64", {}),
     ("rectangle", "kearns", 10**6, "bits:64", {"dimensions": 3}),
     ("threshold", "label-private", 5000, "bits:64", {}),
     ("threshold", "label-private", 5000, "bits:4096", {}),
@@ -33,13 +34,13 @@ def measure(task: str, method: str, rows: int, domain: str, shape: dict[str, Any
         drawn = dpsc.generate(
             "threshold" if task == "sanitize" else task, rows, domain=domain, **shape
         )
-        start = time.perf_counter()
+        start = time.process_time()
         if task == "sanitize":
             outcome: Any = dpsc.sanitize(drawn.data, **options)
         else:
             outcome = dpsc.learn(drawn.data, task, **options)
-        spent += time.perf_counter() - start
-        good += dpsc.true_error(outcome, drawn.data) <= 0.1
+        spent += time.process_time() - start
+        good += query_error(outcome, drawn.data) <= 0.1
     data = ", ".join([f"`{domain}`", *(f"{key} {value}" for key, value in shape.items())])
     return [f"{task} `{method}`", f"{rows:,}", data, f"{good} of {RUNS}", f"{spent / RUNS:.2f} s"]
 

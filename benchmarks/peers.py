@@ -6,8 +6,10 @@ from typing import Any
 
 import numpy as np
 import opendp.prelude as dp
-from diffprivlib import tools
+from diffprivlib import mechanisms, tools
 from diffprivlib.accountant import BudgetAccountant
+from pydp.algorithms.laplacian import Median
+from pydp.algorithms.numerical_mechanisms import LaplaceMechanism
 
 dp.enable_features("contrib")
 
@@ -38,6 +40,35 @@ def diffprivlib_median(x: Any, epsilon: float) -> float:
     """Its exponential mechanism over the gaps between values, given the true bounds."""
     bounds = (float(x.min()), float(x.max()))
     return float(tools.median(x, epsilon, bounds, accountant=BudgetAccountant()))
+
+
+def pydp_median(x: Any, epsilon: float) -> float:
+    """Its quantile tree, given the true bounds. It is private for a row added or removed."""
+    median = Median(
+        epsilon / 2, lower_bound=float(x.min()), upper_bound=float(x.max()), dtype="float"
+    )
+    return float(median.quick_result(x.tolist()))
+
+
+def opendp_median(x: Any, epsilon: float) -> float:
+    """Its choice among 1,024 even candidates within the true bounds."""
+    space = dp.vector_domain(dp.atom_domain(T=float, nan=False)), dp.symmetric_distance()
+    candidates = np.linspace(x.min(), x.max(), 1024).tolist()
+
+    def build(scale: float) -> Any:
+        return dp.m.make_private_quantile(*space, dp.max_divergence(), candidates, 0.5, scale)
+
+    return float(build(build(1.0).map(REPLACED) / epsilon)(x))
+
+
+def pydp_laplace(counts: Any, epsilon: float) -> list[int]:
+    """Its Laplace noise on whole numbers, which takes one count at a time."""
+    return list(map(LaplaceMechanism(epsilon, 1.0).add_noise, counts.tolist()))
+
+
+def diffprivlib_laplace(counts: Any, epsilon: float) -> list[int]:
+    """Its discrete Laplace, which takes one count at a time."""
+    return list(map(mechanisms.Geometric(epsilon=epsilon).randomise, counts.tolist()))
 
 
 def opendp_thresholded_counts(epsilon: float, delta: float) -> Callable[[Any], dict[int, int]]:

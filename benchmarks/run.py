@@ -3,7 +3,18 @@
 import importlib
 import sys
 
-PARTS = ("accuracy", "boxes", "speed", "paper", "whole", "forecast", "reading", "writing", "window")
+PARTS = (
+    "accuracy",
+    "rough",
+    "boxes",
+    "speed",
+    "paper",
+    "whole",
+    "forecast",
+    "reading",
+    "writing",
+    "window",
+)
 
 if __name__ == "__main__":
     for part in sys.argv[1:] or PARTS:

@@ -1,4 +1,4 @@
-"""Time from a numpy array to the result, with exact noise, beside a peer in the same run."""
+"""CPU time from a numpy array to the result, with exact noise, beside the peers in the same run."""
 
 import time
 import tracemalloc
@@ -16,12 +16,12 @@ DRAW = np.random.default_rng(0)
 
 
 def seconds(job: Callable[[], object], runs: int = 5) -> float:
-    """Return the least time of a few runs."""
+    """Return the least CPU time of a few runs."""
     times = []
     for _ in range(runs):
-        start = time.perf_counter()
+        start = time.process_time()
         job()
-        times.append(time.perf_counter() - start)
+        times.append(time.process_time() - start)
     return min(times)
 
 
@@ -49,12 +49,16 @@ def cdf(x: Any) -> object:
     return dpsc.sanitize(dpsc.Dataset.from_arrays(x), epsilon=1, delta=1e-6).cdf(x[:100])
 
 
+def median(x: Any) -> object:
+    """Release the whole distribution, since there is no median on its own, and read that."""
+    return dpsc.sanitize(dpsc.Dataset.from_arrays(x), epsilon=1, delta=1e-6).quantile(0.5)
+
+
 def against_peers() -> str:
-    """The four jobs."""
+    """Each job beside every peer that does it, the fastest first."""
     floats, zipf = DRAW.normal(size=10**6), DRAW.zipf(1.3, 10**6)
-    wide, zeros = DRAW.integers(0, 2**64, 10**6, dtype=np.uint64), np.zeros(10**5, dtype=np.int64)
-    counter, laplace = peers.opendp_thresholded_counts(1.0, 1e-6), peers.opendp_laplace(1.0)
-    tree = peers.opendp_tree(2**20, 16, 1.0)
+    zeros, edges = np.zeros(10**5, dtype=np.int64), np.linspace(floats.min(), floats.max(), 4097)
+    counter, tree = peers.opendp_thresholded_counts(1.0, 1e-6), peers.opendp_tree(4096, 16, 1.0)
     keys, counts = np.unique(zipf, return_counts=True)
     errors = [
         np.median([np.abs(released() - counts).max() for _ in range(5)])
@@ -63,33 +67,40 @@ def against_peers() -> str:
             lambda: np.vectorize(counter(zipf).get)(keys.tolist(), 0),
         )
     ]
-    jobs = {
-        "threshold on 10^6 distinct values": (
-            partial(threshold, floats, floats > 0.3),
-            "diffprivlib's median",
-            partial(peers.diffprivlib_median, floats, 1.0),
-        ),
-        f"histogram of 10^6 Zipf(1.3) keys, largest error {errors[0]:.0f}": (
-            lambda: histogram(zipf).cells,
-            f"OpenDP's thresholded counts, largest error {errors[1]:.0f}",
-            partial(counter, zipf),
-        ),
-        "10^5 discrete Laplace draws": (
-            partial(dpsc.laplace_mechanism, zeros, epsilon=1),
-            "OpenDP",
-            partial(laplace, zeros),
-        ),
-        "CDF of 10^6 values over 2^64": (
-            partial(cdf, wide),
-            "OpenDP's tree of 2^20 bins",
-            lambda: tree(wide >> np.uint64(44)),
-        ),
+    jobs: dict[str, dict[str, Callable[[], object]]] = {
+        "median of 10^6 floats": {
+            "ours": partial(median, floats),
+            "PyDP": partial(peers.pydp_median, floats, 1.0),
+            "OpenDP": partial(peers.opendp_median, floats, 1.0),
+            "diffprivlib": partial(peers.diffprivlib_median, floats, 1.0),
+        },
+        "CDF of 10^6 floats; peers have 4,096 bins": {
+            "ours": partial(cdf, floats),
+            "OpenDP": lambda: tree(np.minimum((floats - edges[0]) // (edges[1] - edges[0]), 4095)),
+            "diffprivlib": partial(peers.diffprivlib_histogram, floats, edges, 1.0),
+        },
+        "counts of 10^6 Zipf(1.3) keys; largest errors {:.0f} and {:.0f}".format(*errors): {
+            "ours": lambda: histogram(zipf).cells,
+            "OpenDP": partial(counter, zipf),
+        },
+        "Laplace noise on 10^5 counts": {
+            "ours": partial(dpsc.laplace_mechanism, zeros, epsilon=1),
+            "PyDP": partial(peers.pydp_laplace, zeros, 1.0),
+            "OpenDP": partial(peers.opendp_laplace(1.0), zeros),
+            "diffprivlib": partial(peers.diffprivlib_laplace, zeros, 1.0),
+        },
+        "threshold on 10^6 floats; no peer learns one": {
+            "ours": partial(threshold, floats, floats > 0.3),
+            "`np.unique`, not private": partial(np.unique, floats),
+        },
     }
     rows = []
-    for name, (job, peer, peer_job) in jobs.items():
-        mine, theirs = seconds(job), seconds(peer_job, 3)
-        rows.append([name, f"{mine:.3f} s", peer, f"{theirs:.2f} s", f"{theirs / mine:.1f}×"])
-    return markdown(["job", "ours", "peer", "peer's time", "faster by"], rows)
+    for name, entrants in jobs.items():
+        mine = seconds(entrants.pop("ours"))
+        times = sorted((seconds(job, 3), peer) for peer, job in entrants.items())
+        theirs = "; ".join(f"{peer} {spent:.3f} s" for spent, peer in times)
+        rows.append([name, f"{mine:.3f} s", theirs, f"{mine / times[0][0]:.2f}"])
+    return markdown(["job", "ours", "peers", "our time over the fastest's"], rows)
 
 
 def scaling() -> str:

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from dpsc_core.data.dataset import Column, Dataset, assemble
-from dpsc_core.data.domain import Domain
 from dpsc_core.data.keys import (
     Counts,
     Floats,
@@ -37,10 +36,10 @@ def spread_rows(histogram: Histogram, label: Label | None) -> Dataset:
         64 if shared else max(64, axis.lattice.domain.bits)
         for axis, shared in zip(cells.axes, exact, strict=True)
     )
-    share = min(1.0, min(_MOST_DISTINCT, _MOST_KEY_BITS // bits) / cells.counts.sum())
-    sizes = np.ceil(cells.counts * share).astype(np.int64)
     spread = [~_is_point(cells, at) for at in range(len(cells.axes))]
-    sizes[~np.logical_or.reduce(spread)] = 1
+    loose = np.where(np.logical_or.reduce(spread), cells.counts, 1)
+    share = min(1.0, min(_MOST_DISTINCT, _MOST_KEY_BITS // bits) / loose.sum())
+    sizes = np.ceil(loose * share).astype(np.int64)
     cell = np.repeat(np.arange(len(sizes)), sizes)
     rank = np.arange(len(cell)) - prefix_sums(sizes)[cell]
     each, spare = (part[cell] for part in np.divmod(cells.counts, sizes))
@@ -89,11 +88,12 @@ def _even_shares(spans: Counts, turns: Floats, counts: Counts) -> Floats:
     Returns, for each point, the share of its span's rows that lie before its middle.
     """
     room = 62 - int(spans.max()).bit_length()
-    order = np.argsort(spans << room | (turns * (2.0**room / 2)).astype(np.int64))
+    places = spans << room | (turns * (2.0**room / 2)).astype(np.int64)
+    order = slice(None) if (places[:-1] <= places[1:]).all() else np.argsort(places)
     starts, before = run_starts(spans[order]), prefix_sums(counts[order])
-    lengths = np.diff(starts, append=len(order))
+    lengths = np.diff(starts, append=len(spans))
     first, total = before[starts], np.diff(before[starts], append=before[-1])
-    shares = np.empty(len(order))
+    shares = np.empty(len(spans))
     middles = before[:-1] - np.repeat(first, lengths) + counts[order] / 2
     shares[order] = middles / np.repeat(total, lengths)
     return shares
@@ -116,9 +116,9 @@ def _column(axis: Axis, first: Counts, last: Counts, shares: Floats, *, numbered
 
 def _keys_within(axis: Axis, piece: Counts, weight: Floats) -> Keys:
     within = np.clip((weight - axis.before[piece]) / axis.weights[piece], 0, 1 - 2.0**-52)
-    lows, highs = axis.lows[piece], axis.highs[piece]
     if axis.lattice.floating:
-        return _short_floats(axis.lattice.domain, lows, highs, within)
+        return _short_floats(axis, piece, within)
+    lows, highs = axis.lows[piece], axis.highs[piece]
     return axis.lattice.keys(lows + _scaled(highs - lows, within))
 
 
@@ -137,14 +137,15 @@ def _scaled(spans: Keys, shares: Floats) -> Keys:
     return np.asarray(np.minimum((shares * (spans + 1.0)).astype(np.uint64), spans))
 
 
-def _short_floats(domain: Domain, lows: Keys, highs: Keys, shares: Floats) -> Keys:
+def _short_floats(axis: Axis, piece: Counts, shares: Floats) -> Keys:
     """Place floats to about a thousandth of their piece: further digits would mean nothing."""
-    start, end = domain.values(lows), domain.values(highs)
+    domain = axis.lattice.domain
+    start, end = domain.values(axis.lows), domain.values(axis.highs)
     with np.errstate(all="ignore"):
-        values = np.clip(start * (1 - shares) + end * shares, start, end)
         places = 3 - np.floor(np.log10(end - start))
-        power = 10.0 ** np.abs(places)
-        short = np.where(
-            places >= 0, np.rint(values * power) / power, np.rint(values / power) * power
-        )
+        # Only whole powers of ten are exact, so one of these two is 1.
+        up, down = ((10.0 ** np.maximum(side * places, 0))[piece] for side in (1, -1))
+        start, end = start[piece], end[piece]
+        values = np.clip(start * (1 - shares) + end * shares, start, end)
+        short = np.rint(values * up / down) * down / up
     return domain.locate(np.where((start <= short) & (short <= end), short, values)).keys

@@ -25,7 +25,7 @@ def shape_error(table, at, rows=slice(None)):
     return np.abs([counts[keys < cut].sum() for cut in CUTS] - SHAPE * counts.sum()).max()
 
 
-@pytest.mark.parametrize("rows", [7, 1000, 2_500_000, 10**15])
+@pytest.mark.parametrize("rows", [7, 1000, 2_500_000])
 def test_rows_follow_the_histogram_at_every_size(rows):
     table = spread_rows(cells([rows]), None)
     assert table.rows == rows

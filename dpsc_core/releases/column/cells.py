@@ -20,6 +20,8 @@ _TAIL_LENGTH = 5
 """A cell this many times as long as the usual one beside it is taken for a tail."""
 _NARROW_CLUMP, _DENSE_CLUMP = 1 / 16, 4
 """A clump gets cells of its own if it is this narrow, and this dense, for the cell around it."""
+_OUTSIDE = 0.003
+"""Of the rows, at each end of the even steps. Beyond, the search sees mostly noise."""
 _FINEST_SHARE = 64
 """A node of the search says nothing of its inside, so it is cut into at most this many cells."""
 
@@ -47,15 +49,17 @@ class Sketch(NamedTuple):
     clumps: list[Node]
     """The smallest nodes that clearly hold more rows than their surroundings."""
 
-    @property
-    def bulk_width(self) -> int:
-        """The points between the leaves' first and last percentiles."""
-        leaves = sorted(self.leaves)
+    def bulk(self, outside: float) -> Span:
+        """Return the span that leaves about the share `outside` of the rows at each end."""
+        if not (leaves := sorted(self.leaves)):
+            return 0, 0
         sums = np.cumsum([leaf.rows for leaf in leaves])
-        if not leaves:
-            return 0
-        first, last = np.searchsorted(sums, sums[-1] * np.array([0.01, 0.99])).tolist()
-        return leaves[last].high - leaves[first].low + 1
+        first, last = np.searchsorted(sums, sums[-1] * np.array([outside, 1 - outside])).tolist()
+        return leaves[first].low, leaves[last].high
+
+    def heaviest(self, clumps: int) -> "Sketch":
+        """Keep only so many clumps."""
+        return Sketch(self.leaves, sorted(self.clumps, key=lambda each: -each.rows)[:clumps])
 
 
 def magnitude_spans(lattice: Lattice, bits: int = 4) -> list[Span]:
@@ -89,10 +93,11 @@ def log_lengths(lattice: Lattice, spans: list[Span]) -> Floats:
     return np.asarray(np.log(halves) + math.log(2))
 
 
-def first_cells(lattice: Lattice, sketch: Sketch, cell_rows: float) -> list[Span]:
+def first_cells(lattice: Lattice, sketch: Sketch, cell_rows: float, steps: int = 1) -> list[Span]:
     """Cut the lattice into cells of about `cell_rows` rows, finer at spikes, edges and tails.
 
-    A cell that turns out empty is dropped and adds no noise, so tails are cut generously.
+    A cell that turns out empty is dropped and adds no noise, so tails are cut generously. The
+    bulk is also cut at so many even `steps`, which keeps its thin parts from being left whole.
     """
     spikes = {clump.low for clump in sketch.clumps if clump.width == 1}
     smooth = [leaf for leaf in sorted(sketch.leaves) if leaf.low not in spikes]
@@ -102,6 +107,7 @@ def first_cells(lattice: Lattice, sketch: Sketch, cell_rows: float) -> list[Span
     cuts.add(min(max(lattice.origin, 0), lattice.size))  # many columns are never negative
     if lattice.domain.bounded:  # values beyond a declared range pile up on its ends
         cuts.update((1, lattice.size - 1))
+    cuts.update(low for low, _ in lattice.divide(*sketch.bulk(_OUTSIDE), steps)[1:])
     cuts.update(_tail_cuts(lattice, edges, lengths))
     for low, high, rows, _ in sketch.clumps:
         share = Fraction(lattice.length(low, high)) / lengths[bisect_right(edges, low) - 1]

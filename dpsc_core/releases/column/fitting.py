@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from dpsc_core.data.keys import Mask
+from dpsc_core.releases.column.growth import FANOUT
 from dpsc_core.releases.column.shapes import shape_axis
 from dpsc_core.releases.column.support import occupied_cells, occupied_leaves
 from dpsc_core.releases.column.trees import (
@@ -62,7 +63,7 @@ def fit_column(
     # Cells can look smooth and still hide spikes too small for the search to see.
     roughness = max(roughness, min(0.25, _LEAST_FOUND * deviation * int(shown.sum()) / rows))
     uncertainty = Uncertainty(
-        float(np.median(levels[0].variances)),
+        _node_variance(levels, doubt),
         hidden=_HIDDEN * deviation + max(0.0, abs(rows - found) - doubt),
         unplaced=int(counts[-1]),
         roughness=roughness,
@@ -76,6 +77,14 @@ def fit_column(
         uncertainty,
         withheld=(np.arange(len(cells)) == len(cells) - 1)[cells, None],
     )
+
+
+def _node_variance(levels: list[Level], doubt: float) -> float:
+    """Return a count's variance, raised if the first level is too wide for a tree of `FANOUT`."""
+    variance = float(levels[0].variances[0])
+    if len(levels) == 1:
+        return variance
+    return variance + max(doubt**2 / FANOUT - variance, 0) / len(levels)
 
 
 def _kept_nodes(lattice: Lattice, levels: list[Level]) -> list[Mask]:

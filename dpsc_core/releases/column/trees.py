@@ -85,7 +85,7 @@ def share_out(totals: Floats, parents: Counts, estimates: Estimates, kept: Mask)
         spare = totals - np.bincount(parents, rows * kept)
         room = np.maximum(np.bincount(parents, variances * kept), 1 / UNCOUNTED)
         fitted: Floats = (rows + variances * (spare / room)[parents]) * kept
-        if (fitted >= 0).all():
+        if not (fitted < 0).any():
             return fitted
         kept = kept & (fitted >= 0)
 

@@ -28,7 +28,7 @@ from dpsc_core.releases.lattice import Lattice, coarser_lattices
 from dpsc_core.sanitizers.column.counting import count_tree
 from dpsc_core.sanitizers.column.descent import levels_under
 from dpsc_core.sanitizers.column.magnitudes import Line, count_magnitudes
-from dpsc_core.sanitizers.column.precision import choose_lattice, finite, on_lattice
+from dpsc_core.sanitizers.column.precision import choose_lattice, on_lattice
 from dpsc_core.sanitizers.column.roughness import is_rough, tied_rows
 
 Search = Callable[[Line, list[Node], int, float, Budget, Run], Sketch]
@@ -58,6 +58,10 @@ _TWO_LEVELS, _THREE_LEVELS, _FOUR_LEVELS = 1500, 6000, 300_000
 _SMOOTH_TREE = 200_000
 """The εn from which a smooth column has so many cells that two levels beat one."""
 _SMOOTH_FIRST_CELLS = 24
+_OUTSIDE = 0.01
+"""Of the rows, at each end, whose spread does not count in choosing the tree's depth."""
+_MOST_CLUMPS = 24
+"""With a first cell each, where the tree would find the others itself. More add up their noise."""
 _CELL_ROWS = 1.7
 """Times √(n/ε), in a count of one level: more cells add noise, and fuller ones guesswork."""
 _LEAST_CELL_ROWS = 40
@@ -86,12 +90,10 @@ def sanitize_column(
     """
     account = _Account(int(counts.sum()), Fraction(budget.epsilon), Fraction(budget.epsilon))
     keys, weights = tally(column, counts)
-    present = int(weights.sum())
-    keys, weights = finite(column.domain, keys, weights)
     lattice = Lattice(column.domain)
     if coarser_lattices(column.domain):
         lattice = choose_lattice(column.domain, keys, weights, account.take(_PRECISION), run)
-    line = on_lattice(lattice, keys, weights, account.rows - present)
+    line = on_lattice(lattice, keys, weights, account.rows - int(weights.sum()))
     if not (plan := _plan_for_small(lattice, account)):
         delta = budget.delta / (1 if account.depth == 1 else 2)
         sketch = _find_rows(line, search, account, delta, run)
@@ -187,15 +189,17 @@ def _plan_from(sketch: Sketch, line: Line, account: _Account, delta: Fraction, r
             return _Plan(cells, 1)
         return _Plan(first_cells(lattice, sketch, account.rows / _SMOOTH_FIRST_CELLS), 2)
 
-    cells = first_cells(lattice, sketch, account.rows / FANOUT)
-    tied = tied_rows(
-        line, cells, math.ceil(_COMMON_ROWS / account.epsilon), account.take(_TIES), run
-    )
-    if sketch.bulk_width > 2 * FANOUT**depth:  # the tree falls short of single values
-        if tied and not delta:
-            depth += 1
-        elif account.size >= _FOUR_LEVELS:
-            depth += tied < _MOSTLY_TIED * sum(n.rows for n in sketch.leaves if n.width > 1)
+    cells = first_cells(lattice, sketch, account.rows / FANOUT, FANOUT)
+    common = math.ceil(_COMMON_ROWS / account.epsilon)
+    tied = tied_rows(line, cells, common, account.take(_TIES), run)
+    low, high = sketch.bulk(_OUTSIDE)
+    reached = high - low < 2 * FANOUT**depth  # the tree gets down to single values
+    if sketch.leaves and (reached or (tied and delta)):
+        cells = first_cells(lattice, sketch.heaviest(_MOST_CLUMPS), account.rows / FANOUT, FANOUT)
+    if not reached and tied and not delta:
+        depth += 1
+    elif not reached and account.size >= _FOUR_LEVELS:
+        depth += tied < _MOSTLY_TIED * sum(leaf.rows for leaf in sketch.leaves if leaf.width > 1)
     return _Plan(cells, depth, delta if tied else Fraction(0))
 
 

@@ -1,6 +1,5 @@
 """Find, privately, the grid that a column's values lie on."""
 
-import sys
 from fractions import Fraction
 
 import numpy as np
@@ -57,14 +56,6 @@ def choose_lattice(
         )
     )
     return lattice
-
-
-def finite(domain: Domain, keys: Keys, counts: Counts) -> tuple[Keys, Counts]:
-    """Set infinities aside. They were read as the largest floats, which nobody wrote."""
-    if domain.kind != "float":
-        return keys, counts
-    kept = np.abs(domain.values(keys)) < sys.float_info.max
-    return (keys, counts) if kept.all() else (keys[kept], counts[kept])
 
 
 def on_lattice(lattice: Lattice, keys: Keys, counts: Counts, missing: int) -> Line:
