@@ -27,7 +27,7 @@ _LUMP_SHARE = 1 / 4
 """A deeper node with more of its parent's rows than this is a lump."""
 _POINTS_NOW, _POINTS_LAST = 1.3, 4
 """A node is cut into single points if that makes at most this many times the parts."""
-_MOST_NODES = 1 << 15
+MOST_NODES = 1 << 15
 """Of one level, roughly. It bounds the time, and the size of the release."""
 
 
@@ -43,8 +43,11 @@ def fanouts(levels: list[Level], scale: float, *, last: bool) -> Counts:
     shares = rows / np.maximum(np.bincount(level.parents, rows), 1)[level.parents]
     uneven = shares < _TAIL_SHARE if len(levels) == 1 else shares > _LUMP_SHARE
     usual = np.clip(rows / (_CROWDED * scale), FANOUT, _CROWDED_FANOUT)
-    least = max(_THIN * scale, rows.sum() / _MOST_NODES) if last else _THIN * scale
-    parts = np.minimum(np.where(uneven, _UNEVEN_FANOUT, usual), rows / least)
+    parts = np.minimum(np.where(uneven, _UNEVEN_FANOUT, usual), rows / (_THIN * scale))
     narrow = points <= parts * (_POINTS_LAST if last else _POINTS_NOW)
     chosen = np.where(narrow, points, np.ceil(parts).astype(np.int64))
+    if chosen.sum() > MOST_NODES:
+        chosen = np.minimum(
+            chosen, np.maximum(rows * (MOST_NODES / rows.sum()), 2).astype(np.int64)
+        )
     return np.asarray(np.where(rows > _HEAVY * scale, chosen, 1))

@@ -12,7 +12,7 @@ from dpsc_core.mechanisms.present import common_by_laplace
 from dpsc_core.mechanisms.run import Run
 from dpsc_core.mechanisms.trace import Span, Step
 from dpsc_core.noise.discrete import laplace_variance
-from dpsc_core.releases.column.growth import fanouts, widths
+from dpsc_core.releases.column.growth import MOST_NODES, fanouts, widths
 from dpsc_core.releases.column.trees import COUNTED, UNCOUNTED, Estimates, Level, sibling_lengths
 from dpsc_core.releases.lattice import between
 from dpsc_core.sanitizers.column.magnitudes import Line
@@ -124,7 +124,8 @@ class _Counter:
         points, counts = self.line.within(nodes)
         cutoff = release_cutoff(self.each)
         passed, noisy = common_by_laplace(points, counts, self.scale, cutoff, self.run.source)
-        return points[passed].tolist(), noisy
+        most = np.sort(np.argsort(-noisy, kind="stable")[:MOST_NODES])
+        return points[passed[most]].tolist(), noisy[most]
 
 
 def _estimates(noisy: Counts, scale: Fraction) -> Estimates:
