@@ -66,6 +66,7 @@ def test_the_option_overrides_the_guess(read):
         ("site,age,,pulse,dose\n", "Zed,old,heavy,fast,lots"),
         ('"the\nsite",age,mass,pulse,dose\n', "Zed,old,heavy,fast,lots"),
         ("", "Zed,80+,<5,refused,<1"),
+        ("site,age,,pulse,\n", ",41,Zed,Response,1.5"),
         ("", "Zed,old,7.5,31,2.5"),
     ],
 )

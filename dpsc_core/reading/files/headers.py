@@ -53,12 +53,16 @@ def count_remarks(records: list[Record], start: int, width: int) -> int:
         if any(cells) and all(_QUALTRICS.match(cell) for cell in cells if cell):
             return extra
     if below and not below[0][0] and _SURVEYMONKEY.intersection(below[0]):
-        return 1
+        body = Body(records[start + 2 :], width)
+        marks = [cell if cell in _SURVEYMONKEY else "" for cell in below[0]]
+        if body.worded(below[0]) is not None and not body.recurring(marks):
+            return 1
+    if below and any(family(content(cell) or "?") in ("number", "moment") for cell in below[0]):
+        return 0
     for extra in reversed(range(1, len(below) + 1)):
-        if not any(family(content(cell) or "?") in ("number", "moment") for cell in below[0]):
-            body = Body(records[start + extra + 1 :], width)
-            if all(_describes(cells, records[start].cells, body) for cells in below[:extra]):
-                return extra
+        body = Body(records[start + extra + 1 :], width)
+        if all(_describes(cells, records[start].cells, body) for cells in below[:extra]):
+            return extra
     return 0
 
 
