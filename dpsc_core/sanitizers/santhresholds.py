@@ -159,9 +159,11 @@ def _candidates(keys: Keys, counts: Counts, low: int, scale: int) -> tuple[int, 
 def _shares(setting: Setting) -> _Shares:
     """Compose every step directly, in approximate zCDP (Bun and Steinke 2016).
 
-    An exponential choice at ε costs ρ = ε²/8, and a Laplace count ε²/2. So does A_dist, but
-    for a chance δ. The choosing mechanism is a count at ε/4 and a choice at ε/2, or ε²/16,
-    but for a chance δ that it passes a light range or picks what a neighbour lacks.
+    An exponential choice at ε costs ρ = ε²/8, and a Laplace count ε²/2. So does A_dist. Where
+    the neighbours' leaders differ it declines but for a chance δ, and given that, its two
+    truncated Laplace laws have a range of 2ε, which costs ε²/2 again. The choosing mechanism is a
+    count at ε/4 and a choice at ε/2, or ε²/16, but for a chance δ that it passes a light range
+    (as before) or picks what a neighbour lacks.
 
     A cut leaves two ranges, and so brings three counts; two more are of the whole domain and of
     the missing cells. Half of δ converts ρ, and the steps that can fail share the other half.

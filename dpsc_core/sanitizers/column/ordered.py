@@ -87,6 +87,8 @@ def sanitize_column(
 
     The stages add up to `budget`. How it is shared depends on the row count and on earlier
     noisy answers, never on the rows; given those answers, the count always costs what is left.
+    Shares chosen that way still add up, as under a privacy filter (Rogers, Roth, Ullman and
+    Vadhan 2016).
     """
     account = _Account(int(counts.sum()), Fraction(budget.epsilon), Fraction(budget.epsilon))
     keys, weights = tally(column, counts)
