@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, Qt, QTimer, Signal
+from PySide6.QtCore import QCoreApplication, QEvent, QObject, Qt, QTimer, Signal
 
 import dpsc_core as dpsc
 
@@ -42,7 +42,6 @@ class Lane(QObject):
         self._waiting: _Job | None = None
         self._thread: threading.Thread | None = None
         self._closed = False
-        # Widgets that changed are laid out and painted first, with no worker to share Python with.
         self._launch = QTimer(self, singleShot=True, interval=0)
         self._launch.timeout.connect(self._begin)
         self._ended.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
@@ -100,6 +99,9 @@ class Lane(QObject):
             self._launch.start()
 
     def _begin(self) -> None:
+        """Lay out and paint what has changed first, with no worker to share Python with."""
+        for pending in (QEvent.Type.LayoutRequest, QEvent.Type.UpdateRequest):
+            QCoreApplication.sendPostedEvents(None, pending)
         if self._running:
             self._thread = threading.Thread(target=self._work, args=(self._running,), name="lane")
             self._thread.start()
