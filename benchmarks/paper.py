@@ -40,7 +40,8 @@ def measure(task: str, method: str, rows: int, domain: str, shape: dict[str, Any
         else:
             outcome = dpsc.learn(drawn.data, task, **options)
         spent += time.process_time() - start
-        good += query_error(outcome, drawn.data) <= 0.1
+        error: Any = query_error if task == "sanitize" else dpsc.true_error
+        good += error(outcome, drawn.data) <= 0.1
     data = ", ".join([f"`{domain}`", *(f"{key} {value}" for key, value in shape.items())])
     return [f"{task} `{method}`", f"{rows:,}", data, f"{good} of {RUNS}", f"{spent / RUNS:.2f} s"]
 

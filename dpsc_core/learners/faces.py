@@ -15,6 +15,7 @@ from dpsc_core.data.dataset import Dataset
 from dpsc_core.data.domain import Domain
 from dpsc_core.data.keys import Counts, sum_by_key
 from dpsc_core.data.labels import NEGATIVE, POSITIVE
+from dpsc_core.data.text import TextDomain
 from dpsc_core.learners.concepts import Rectangle
 from dpsc_core.learners.grids import (
     Prior,
@@ -198,7 +199,15 @@ def learn(data: Dataset, setting: Setting, run: Run) -> Rectangle:
             sentence = f"A positive row counts {weight / NEGATIVE_WEIGHT:g} times a negative one."
             with run.group(f"Sweep {number}", sentence, Budget(2 * len(data.columns) * plan.face)):
                 box.sweep(weight, choose)
-    return box.rectangle
+    low, high = (tuple(map(_readable, data.domains, keys)) for keys in (box.low, box.high))
+    return Rectangle(data.domains, low, high)
+
+
+def _readable(domain: Domain, key: int) -> int:
+    """Move a face on text up to the next key that prints."""
+    if isinstance(domain, TextDomain) and key:
+        return min(domain.readable(key), domain.size - 1)
+    return key
 
 
 def _start_on_grid(

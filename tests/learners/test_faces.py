@@ -60,3 +60,11 @@ def test_delta_is_spent_only_if_given_and_buys_each_face_more(sweeps):
     )
     assert 0.99 * concentrated(loose.spent) < rho <= concentrated(loose.spent)
     assert steps[1][-1].budget.epsilon > 2 * steps[0][-1].budget.epsilon
+
+
+def test_faces_on_text_can_be_read():
+    data = dpsc.Dataset.from_arrays(["ant", "cow", "fox"], [0, 1, 0], [20_000] * 3)
+    rule = dpsc.learn(data, "rectangle", epsilon=1, seed=0).hypothesis
+    assert rule.predict(["ant", "cow", "fox"]).tolist() == [False, True, False]
+    assert rule.describe().isprintable()
+    assert "\ufffd" not in rule.describe()
