@@ -32,10 +32,19 @@ _VALUES: dict[str, list[Any]] = {
     "one-of:low|mid|high|top": ["low", "mid", "high", "top"],
 }
 """For each domain, some values in order, and last an outlier."""
-_CHANGES = ("a row moved", "a new value", "a far outlier", "cells turned missing", "a label")
+_CHANGES = (
+    "a lead narrowed",
+    "a row moved",
+    "a new value",
+    "a far outlier",
+    "cells turned missing",
+    "a label",
+)
 _ALPHA = 0.4
 """A loose aim, at which the paper's methods make few steps."""
-_MOST_COLUMNS, _MOST_DISTINCT, _TRIES = 5, 400, 2000
+_MOST_COLUMNS, _TRIES = 5, 2000
+_MOST_DISTINCT, _MOST_TO_LEARN = 400, 25
+"""Sanitizers need long tails. Some learners list every box that the distinct rows make."""
 
 
 @dataclass(frozen=True)
@@ -67,7 +76,7 @@ def _pair(method: Method, budget: Budget, draw: np.random.Generator) -> Pair | N
         specs[1] = specs[0]
     pools = [_VALUES[spec] for spec in specs]
     labelled = method.task != "sanitize" or (method.takes_label and draw.random() < 0.3)
-    shapes = _shapes(pools, draw)
+    shapes = _shapes(pools, _MOST_DISTINCT if method.task == "sanitize" else _MOST_TO_LEARN, draw)
     options = _options(method, shapes, pick)
     delta = 0 if draw.random() < 0.3 else budget.delta  # some methods take another path with none
 
@@ -84,10 +93,15 @@ def _pair(method: Method, budget: Budget, draw: np.random.Generator) -> Pair | N
 
     needed = request(table(Counter(shapes))).rows_needed
     common = _counted(shapes, needed, draw)
-    change = "a label" if method.protects == "labels" else pick(_CHANGES[: 4 + labelled])
+    change = (
+        "a label" if method.protects == "labels" else pick(_CHANGES if labelled else _CHANGES[:-1])
+    )
     # Half the time the row that goes is the commonest, whose count decides the most.
     old = common.most_common(1)[0][0] if draw.random() < 0.5 else pick(list(common))
+    leaders = sorted(common, key=lambda row: (row[-1] == 1, common[row]))[-2:]
+    old = leaders[-1] if change == "a lead narrowed" else old
     new = {
+        "a lead narrowed": leaders[0],
         "a row moved": pick(list(common)),
         "a new value": (*map(pick, pools), pick((0, 1))),
         "a far outlier": (*(pool[-1] for pool in pools), pick((0, 1))),
@@ -102,10 +116,10 @@ def _pair(method: Method, budget: Budget, draw: np.random.Generator) -> Pair | N
     return Pair(description, (first, second), (request(first), request(second)))
 
 
-def _shapes(pools: list[list[Any]], draw: np.random.Generator) -> list[_Row]:
+def _shapes(pools: list[list[Any]], most: int, draw: np.random.Generator) -> list[_Row]:
     """Draw distinct rows, whose columns and label mostly rise together, with some blanks."""
     rows = []
-    for rank in draw.random(round(_MOST_DISTINCT ** draw.uniform(0.2, 1))):
+    for rank in draw.random(round(most ** draw.uniform(0.2, 1))):
         ranks = np.where(draw.random(len(pools)) < 0.8, rank, draw.random(len(pools)))
         cells = [pool[int(at * (len(pool) - 1))] for pool, at in zip(pools, ranks, strict=True)]
         label = int((rank > 0.5) != (draw.random() < 0.05))
