@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_right
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -23,6 +24,10 @@ class Cell(NamedTuple):
     high: int
     rows: float = 0.0
     variance: float = _UNKNOWN
+    overlap: float = 0.0
+    """Minus the covariance between the parts of one cell."""
+    parent: int = 0
+    """Where that cell began."""
 
     @property
     def width(self) -> int:
@@ -39,9 +44,13 @@ _UNCOUNTED = Cell(0, 0)
 
 
 def pool(cells: Sequence[Cell]) -> Cell:
-    """Add up some cells, which are in order."""
+    """Add up some cells, which are in order. Parts of one cell add up better than others do."""
     rows, variance = sum(c.rows for c in cells), sum(c.variance for c in cells)
-    return Cell(cells[0].low, cells[-1].high, rows, variance)
+    kin = Counter((cell.parent, cell.overlap) for cell in cells)
+    shared = sum(overlap * count * (count - 1) for (_, overlap), count in kin.items())
+    return Cell(
+        cells[0].low, cells[-1].high, rows, max(variance - shared, variance / len(cells) / 4)
+    )
 
 
 @dataclass(frozen=True)
@@ -157,7 +166,7 @@ class Census:
 
 def _adding_to(whole: Cell, parts: list[Cell]) -> list[Cell]:
     """Combine an estimate of a whole with independent ones of its parts, by least squares."""
-    rows, variance = pool(parts)[2:]
+    rows, variance = sum(part.rows for part in parts), sum(part.variance for part in parts)
     if not (both := variance + whole.variance):
         return parts
     rough = max(parts, key=lambda part: part.variance)
@@ -168,6 +177,8 @@ def _adding_to(whole: Cell, parts: list[Cell]) -> list[Cell]:
             *part[:2],
             part.rows + (whole.rows - rows) * part.variance / both,
             part.variance * (beside_rough if part is rough else both - part.variance) / both,
+            part.variance**2 / both if len(parts) > 1 and whole.variance else 0.0,
+            whole.low,
         )
         for part in parts
     ]

@@ -19,7 +19,7 @@ FEW_POINTS = 32
 MOST_PARTS = 32
 
 _PART_DEVIATIONS = 4
-"""A part should hold this many deviations of the noise, and a single value half of that."""
+"""A part should hold this many deviations of the noise, and a single value nearly as many."""
 _PART_ROWS = 1.0
 """A part's rows, over the root of the noise times the column's rows. That balances the noise of
 many parts against the guesswork within each."""
@@ -126,14 +126,15 @@ def near_rows(census: Census) -> list[bool]:
 def thickened(census: Census) -> Census:
     """Pool neighbouring faint cells, outwards from the suspect ones, until they are suspect too."""
     cells, lattice = list(census.cells), census.lattice
-    coded = not any(cell.width > 2 for cell in suspects(census))
+    if has_levels(census):
+        return census
     for _ in range(2):
         done: list[Cell] = []
         faint: list[Cell] = []
         for cell in cells:
             last = (faint or done or [cell])[-1]
             beside = max(cell.low - last.high, last.low - cell.high) == 1
-            joins = beside and sign(lattice, cell) == sign(lattice, last) and not coded
+            joins = beside and sign(lattice, cell) == sign(lattice, last)
             if cell.evidence > SUSPECT or not joins or not (faint or last.evidence > SUSPECT):
                 done, faint = [*done, *faint, cell], []
                 continue
@@ -147,6 +148,16 @@ def thickened(census: Census) -> Census:
 def suspects(census: Census) -> list[Cell]:
     """List the cells that seem to hold rows."""
     return [cell for cell in census.cells if cell.evidence > SUSPECT]
+
+
+def has_levels(census: Census) -> bool:
+    """Tell whether nearly all the rows were counted value by value, as codes and scales are."""
+    cells = suspects(census)
+    if len(census.values) > 2:  # one or two are a zero or a sentinel beside other numbers
+        cells += census.values
+    return sum(c.rows for c in cells if c.width > 2) <= 0.1 * sum(
+        c.rows for c in cells if c.low != census.lattice.origin
+    )
 
 
 def wide_cells(census: Census) -> list[Cell]:
@@ -184,6 +195,11 @@ def parts(census: Census, deviation: float) -> list[list[Span]]:
     least = _PART_DEVIATIONS * deviation
     wanted = max(least, rows / _MOST_CELLS, _PART_ROWS * math.sqrt(deviation * rows))
 
+    flanks, points = [], census.points
+    if len(points) > 2:  # values that the search missed are likely to lie among those it found
+        margin = 2 * (points[-1] - points[0]) // len(points)
+        flanks = [points[0] - margin, points[-1] + margin + 1]
+
     def cut(at: int, cell: Cell) -> list[Span]:
         if coded and cell in narrow:
             return [(point, point) for point in range(cell.low, cell.high + 1)]
@@ -194,10 +210,11 @@ def parts(census: Census, deviation: float) -> list[list[Span]]:
             count = max(
                 count, min(round(cell.rows / least * 1.3), 8)
             )  # the rows may fill little of it
-        if cell.width <= max(2 * count, min(cell.rows / (least / 2), MOST_PARTS)):
+        if cell.width <= max(2 * count, min(cell.rows / (0.8 * least), MOST_PARTS)):
             count = cell.width
         cuts = {low for low, _ in lattice.divide(cell.low, cell.high, count)}
-        if cell.rows > 3 * deviation:
+        cuts.update(cut for cut in flanks if cell.low < cut <= cell.high)
+        if cell.rows > least:
             cuts.update(_edge_cuts(lattice, cells, at, count))
         return between([*sorted(cuts), cell.high + 1])
 

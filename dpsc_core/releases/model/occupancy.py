@@ -6,7 +6,15 @@ from itertools import pairwise, product
 from statistics import median
 
 from dpsc_core.releases.model.census import Cell, Census, pool
-from dpsc_core.releases.model.cuts import CLEAR, FEW_POINTS, LIKELY, SUSPECT, sign
+from dpsc_core.releases.model.cuts import (
+    CLEAR,
+    FEW_POINTS,
+    LIKELY,
+    SUSPECT,
+    has_levels,
+    sign,
+    suspects,
+)
 
 _FAINT = 0.5
 """The evidence that keeps a cell among occupied ones."""
@@ -29,8 +37,9 @@ def touch(census: Census, lower: Cell, upper: Cell) -> bool:
 def occupied(census: Census) -> list[int]:
     """List the cells of the stretches that noise would hardly make, without their doubtful ends."""
     cells, domain = census.cells, census.lattice.domain
-    strong = [cell.evidence for cell in (*cells, *census.values) if cell.evidence > SUSPECT]
+    strong = [cell.evidence for cell in (*suspects(census), *census.values) if cell.width == 1]
     level = min(max(median(strong or [0]) / 4, _LEVEL_RANGE[0]), _LEVEL_RANGE[1])
+    level = level if has_levels(census) else _FAINT
     if domain.kind == "category":
         kept = [at for at, cell in enumerate(cells) if cell.evidence > level - _LEVEL_RANGE[0]]
     else:
@@ -54,14 +63,17 @@ def tails(census: Census, kept: list[int]) -> dict[int, list[int]]:
     """
     cells, lattice, taken = census.cells, census.lattice, set(kept)
     found: dict[int, list[int]] = {at: [] for at in kept}
+    levels = has_levels(census)
     for at, step in product(kept, (-1, 1)):
+        if cells[at].width == 1 and (levels or not sign(lattice, cells[at])):
+            continue
         start, other = at, at + step
         while inward := [start - far * step for far in (1, 2, 3) if start - far * step in found]:
             if not _joined(census, min(start, inward[0]), max(start, inward[0]), 2):
                 break
             start = inward[0]
         own = sorted([cells[start], cells[at]])
-        while other not in taken and 0 <= other < len(cells) and cells[at].width > 1:
+        while other not in taken and 0 <= other < len(cells):
             whole = sorted([*own, cells[other]])
             near = lattice.length(whole[0].low, whole[-1].high) <= 3 * lattice.length(
                 own[0].low, own[1].high
@@ -110,7 +122,7 @@ def _needed(census: Census, stretch: list[int], sure: list[Cell], level: float) 
         return LIKELY  # so many rows must be somewhere
     clear = [census.cells[at] for at in stretch if census.cells[at].evidence > SUSPECT]
     lone = len(clear) == 1 and clear[0].width > FEW_POINTS and not lattice.domain.bounded
-    if lone and any(cell.rows > clear[0].rows for cell in sure):
+    if lone and sum(cell.rows for cell in sure) > 2 * clear[0].rows:
         return math.inf  # as with a sentinel that was not found: spreading it would invent values
     if sure and min(sure).low < first.low and last.high < max(sure).high:
         return max(level, SUSPECT if last.high - first.low < _NEAR else LIKELY)
@@ -122,7 +134,7 @@ def _needed(census: Census, stretch: list[int], sure: list[Cell], level: float) 
 def _trimmed(census: Census, stretch: list[int], level: float) -> list[int]:
     """Drop a doubtful sign, then cells from each end until they add up to evidence of rows.
 
-    A cell that would more than double the stretch's length needs more.
+    A cell that would more than double the stretch's length needs more, and so does one past a gap.
     """
     cells, lattice = census.cells, census.lattice
     sides = [[at for at in stretch if sign(lattice, cells[at]) == side] for side in (-1, 1)]
@@ -138,6 +150,7 @@ def _trimmed(census: Census, stretch: list[int], level: float) -> list[int]:
             tail.append(cell)
             reach = lattice.log_length(*cell[:2]) - lattice.log_length(inner[0].low, inner[1].high)
             bar = max(SUSPECT, level) if cell.width == 1 else SUSPECT + min(max(reach, 0), 2)
+            bar += abs(stretch[-1] - stretch[-2]) > 1 and level == _FAINT
             if cell.evidence > bar or (cell.evidence > bar - 1 and pool(tail).evidence > bar):
                 break
             stretch = stretch[:-1]

@@ -11,13 +11,15 @@ from dpsc_core.data.keys import Floats
 from dpsc_core.mechanisms.trace import Span
 from dpsc_core.releases.lattice import Lattice, between
 from dpsc_core.releases.model.census import Cell, Census, pool
-from dpsc_core.releases.model.cuts import log_density, sign, thickened
+from dpsc_core.releases.model.cuts import CLEAR, log_density, sign, thickened
 from dpsc_core.releases.model.occupancy import occupied, tails, touch
 
 _LEAST_ROUGHNESS = 0.15
 """A cell's rows are taken to differ from what its neighbours suggest by at least this share."""
 _STEEPEST = 2.0
 """The most that the logarithm of the density may rise across one cell."""
+_TAIL_DOUBT = 2
+"""In deviations of the noise."""
 _TILT_PIECES = 4
 
 
@@ -62,15 +64,28 @@ def _without_taken_cells(census: Census) -> Census:
 
 
 def _cut_short(census: Census, covered: list[Cell], cells: list[Cell]) -> list[Cell]:
-    """Narrow the last cell of a stretch until it is as dense as its neighbour."""
+    """Make the last cell of a stretch just so long that it is as dense as the cells before it.
+
+    It reaches into its tail only for rows that are surely there. Real tails thin out, so this
+    ends well within them.
+    """
     lattice, shortened = census.lattice, list(cells)
-    for at, cell in enumerate(cells):
-        below = at > 0 and touch(census, covered[at - 1], covered[at])
-        above = at + 1 < len(cells) and touch(census, covered[at], covered[at + 1])
-        inner = cells[at - 1 if below else min(at + 1, len(cells) - 1)]
-        if below == above or cell.width == 1 or sign(lattice, inner) != sign(lattice, cell):
+    for at, (cell, whole) in enumerate(zip(cells, covered, strict=True)):
+        below = at > 0 and touch(census, covered[at - 1], whole)
+        above = at + 1 < len(cells) and touch(census, whole, covered[at + 1])
+        inward = cells[max(at - 3, 0) : at][::-1] if below else cells[at + 1 : at + 4]
+        inward = [other for other in inward if sign(lattice, other) == sign(lattice, cell)]
+        if below == above or whole.width == 1 or not inward:
             continue
-        share = math.exp(min(0, log_density(lattice, cell) - log_density(lattice, inner)))
+        pools = (pool(sorted(inward[:count])) for count in (1, 2, 3))
+        inner = next((each for each in pools if each.evidence > 2 * CLEAR), pool(sorted(inward)))
+        density = max(log_density(lattice, inner), log_density(lattice, inward[0]))
+        sure = whole.rows - _TAIL_DOUBT * math.sqrt(whole.variance)
+        if sure > cell.rows and whole.width > cell.width:
+            density = log_density(lattice, pool(sorted([inner, cell])))
+            cell = whole._replace(rows=sure)
+        least = cell._replace(rows=max(cell.rows - math.sqrt(cell.variance) / 2, cell.rows / 2))
+        share = math.exp(min(0, log_density(lattice, least) - density))
         parts = lattice.divide(cell.low, cell.high, 64)
         count = max(1, round(share * len(parts)))
         parts = parts[:count] if below else parts[-count:]
@@ -90,7 +105,7 @@ def _smoothed(lattice: Lattice, cells: list[Cell]) -> list[Cell]:
     rows, variance = (np.array([cells[at][field] for at in inner]) for field in (2, 3))
     lengths = np.array([lattice.log_length(*cell[:2]) for cell in cells])
     scales = np.exp(np.clip(lengths[inner] - lengths[np.add.outer((-1, 1), inner)], -20, 20))
-    beside = np.array([[cells[at + side][2:] for at in inner] for side in (-1, 1)])
+    beside = np.array([[cells[at + side][2:4] for at in inner] for side in (-1, 1)])
     weights = scales / (1 + scales)  # a short neighbour's middle is nearer
     weights /= weights.sum(axis=0)
     suggested = np.maximum((weights * scales * beside[:, :, 0]).sum(axis=0), 1)

@@ -8,7 +8,10 @@ from dpsc_core.exact import round_down
 
 @dataclass
 class Account:
-    """What is left. Shares may follow from earlier noisy answers, as long as they fit."""
+    """What is left. Shares may follow from earlier noisy answers, as long as they fit.
+
+    That is a privacy filter for approximate zCDP (Whitehouse, Ramdas, Rogers and Wu 2023).
+    """
 
     rho: Fraction
     delta: Fraction
