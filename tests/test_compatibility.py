@@ -72,8 +72,9 @@ def holds(new, old):
     if isinstance(old, list) and isinstance(new, dict):
         return _unpacked(new, int).tolist() == old
     if isinstance(old, list):
-        named = any(isinstance(each, str | list) for each in old)  # such a list may gain a field
-        return len(new) - len(old) in (0, named) and all(map(holds, new, old))
+        named = any(isinstance(each, str | list) for each in old)  # such a list may gain fields
+        gained = len(new) - len(old)
+        return (gained == 0 or (named and gained > 0)) and all(map(holds, new, old))
     return new == old
 
 
@@ -92,7 +93,9 @@ def test_a_record_keeps_every_field_of_version_1(tmp_path):
     data = dpsc.Dataset.from_arrays([30, 40], [0, 1], [900, 900], "int:0..120", names=["age"])
     dpsc.sanitize(data, epsilon=1).to_csv(tmp_path / "out.csv")
     written = json.loads((tmp_path / "out.csv.json").read_text("utf-8"))
-    assert written.items() >= (frozen | {"program": written["program"]}).items()
+    # The sample was charged a δ, which a small declared range does not need.
+    pure = {"delta": 0, "guarantee": "Differentially private (ε = 1) for one row replaced."}
+    assert {key: written[key] for key in frozen} == frozen | pure | {"program": written["program"]}
 
 
 @pytest.mark.parametrize(

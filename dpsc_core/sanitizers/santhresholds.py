@@ -39,7 +39,7 @@ class _Shares(NamedTuple):
     """How many calls may try to cut an interval out, and what each of their steps gets."""
 
     cuts: int
-    count: Fraction
+    counting: Fraction
     """The ε of a count."""
     width: Budget
     """Of each of RecConcave's own steps."""
@@ -88,7 +88,7 @@ class _Sanitizer:
 
     def _count(self, what: str, low: int, high: int, cutoff: int | None = None) -> int:
         count = int(self._within(low, high)[1].sum())
-        return noisy_count(count, self.shares.count, self.run, what, _VALUES, (low, high), cutoff)
+        return noisy_count(count, self.shares.counting, self.run, what, _VALUES, (low, high), cutoff)
 
     def _choose(self, keys: Keys, counts: Counts, low: int, high: int) -> Span | None:
         promise = self.slack / 32  # step 7
@@ -188,13 +188,13 @@ def sanitize(data: Dataset, setting: Setting, run: Run) -> Histogram | None:
     (column,) = data.columns
     shares = _shares(setting)
     widest = shares.for_width(levels(setting.bits + 1, _FULL_DEPTH))
-    call = Budget(2 * shares.count) + widest + shares.choice
+    call = Budget(2 * shares.counting) + widest + shares.choice
     state = _Sanitizer(*tally(column, data.counts), setting.alpha * data.rows, shares, run)
     pending = [(0, column.domain.size - 1, 0)]
     sentence = f"The steps of up to {shares.cuts:,} cuts share the budget, composed in zCDP."
     with run.group("Cut the domain", sentence, setting.budget, "whole"):
         missing = data.rows - int(state.counts.sum())
-        blanks = noisy_count(missing, shares.count, run, "missing cells")
+        blanks = noisy_count(missing, shares.counting, run, "missing cells")
         nest: list[ExitStack] = []
         while pending and state.tries < shares.cuts:  # step 1
             low, high, depth = pending.pop()
@@ -215,7 +215,7 @@ def _histogram(data: Dataset, state: _Sanitizer, blanks: int, unfinished: bool) 
     counts = np.maximum([state.estimate[end] for end in ends], 0)
     if not state.found or not counts.any():
         return None
-    scale = laplace_scale(1, state.shares.count)
+    scale = laplace_scale(1, state.shares.counting)
     blanks = blanks if blanks > 6 * scale else 0
     unplaced = max(0, data.rows - blanks - int(counts.sum())) if unfinished else 0
     if unfinished:

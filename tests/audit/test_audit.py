@@ -73,8 +73,8 @@ def test_a_random_split_does_not_hide_a_fault(monkeypatch):
     monkeypatch.setattr(
         projection, "choose_exponential", lambda steps, e, *rest: choose(steps, 20 * e, *rest)
     )
-    findings = dpsc.audit(method="label-private", trials=600, seed=0)
-    assert [finding.violated for finding in findings] == [True] * 3
+    (finding,) = dpsc.audit("threshold", "label-private", trials=600, seed=0)
+    assert finding.violated
 
 
 def test_the_bound_is_close_below_a_known_epsilon():

@@ -51,9 +51,9 @@ def fit_column(
 
     fitted = share_out(np.array([rows - withheld]), np.zeros(len(counted), int), top, counted)
     fitted, blanks = fitted[:-1], np.array([fitted[-1], withheld])
-    for level, counts, keep in zip(levels[1:], estimates[1:], kept[1:], strict=True):
+    for level, below, keep in zip(levels[1:], estimates[1:], kept[1:], strict=True):
         lengths = sibling_lengths(lattice, level.spans, level.parents)
-        smooth = shrunk(level.parents, counts, lengths, keep)
+        smooth = shrunk(level.parents, below, lengths, keep)
         fitted = share_out(fitted, level.parents, smooth, keep)
 
     shown = kept[-1] & (fitted > 0) if len(levels) > 1 else kept[-1]

@@ -53,7 +53,7 @@ def from_below(levels: list[Level], empty: Mask | None = None) -> list[Estimates
         rows, variances = rows * ~empty, np.where(empty, 1 / UNCOUNTED, variances)
     found = [Estimates(rows, variances)]
     for level, below in zip(levels[-2::-1], levels[:0:-1], strict=True):
-        rows, variances = (np.bincount(below.parents, each) for each in found[0])
+        rows, variances = (np.bincount(below.parents, each).astype(float) for each in found[0])
         weights = variances / (variances + level.variances)
         found.insert(0, Estimates(rows + weights * (level.noisy - rows), weights * level.variances))
     return found

@@ -124,7 +124,7 @@ class Menu:
         slack = slack[: len(heights) * len(widths)].reshape(len(heights), -1)
         cells = np.maximum(np.abs(cells) - slack.repeat(widths, axis=1).repeat(heights, axis=0), 0)
         lines = np.add.reduceat(cells, prefix_sums(heights)[:-1])
-        return np.ravel(np.add.reduceat(lines, prefix_sums(widths)[:-1], axis=1))
+        return np.asarray(np.add.reduceat(lines, prefix_sums(widths)[:-1], axis=1)).ravel()
 
     def _triple_levels(self, columns: tuple[int, ...]) -> list[tuple[int, ...]]:
         bins = [self._bins[column] for column in columns]
