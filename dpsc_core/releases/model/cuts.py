@@ -151,13 +151,17 @@ def suspects(census: Census) -> list[Cell]:
 
 
 def has_levels(census: Census) -> bool:
-    """Tell whether nearly all the rows were counted value by value, as codes and scales are."""
+    """Tell whether nearly all the rows lie on single values that stand out, as codes and scales do.
+
+    Counts and hours are different: their faint values hold many rows between them.
+    """
     cells = suspects(census)
     if len(census.values) > 2:  # one or two are a zero or a sentinel beside other numbers
         cells += census.values
-    return sum(c.rows for c in cells if c.width > 2) <= 0.1 * sum(
-        c.rows for c in cells if c.low != census.lattice.origin
-    )
+    spread = sum(cell.rows for cell in cells if cell.width > 2)
+    placed = sum(cell.rows for cell in cells if cell.low != census.lattice.origin)
+    faint = [cell for cell in census.cells if cell.width == 1 and cell.evidence < LIKELY]
+    return spread <= 0.1 * placed and not (faint and pool(faint).evidence > SUSPECT)
 
 
 def wide_cells(census: Census) -> list[Cell]:
