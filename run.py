@@ -75,10 +75,10 @@ def main(arguments: list[str]) -> int:
         install_system_libraries(ALWAYS if offscreen else ALWAYS | ON_SCREEN)
     install_project("[test]" if testing else "")
     if testing:
-        command = [PYTHON, "-m", "pytest", "-n", "auto", "--maxprocesses=4", *arguments[1:]]
-        return subprocess.call(
-            command, cwd=ROOT, env={**os.environ, "QT_QPA_PLATFORM": "offscreen"}
-        )
+        workers = min((os.cpu_count() or 1) + 1, 4)  # tests often wait for timers and the disk
+        command = [PYTHON, "-m", "pytest", f"--numprocesses={workers}", *arguments[1:]]
+        settings = {"QT_QPA_PLATFORM": "offscreen", "OPENBLAS_NUM_THREADS": "1"}
+        return subprocess.call(command, cwd=ROOT, env=os.environ | settings)
     return subprocess.call([PYTHON, "-m", "dpsc_gui", *arguments])
 
 

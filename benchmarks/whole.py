@@ -20,7 +20,8 @@ from tables import markdown, real_file
 
 import dpsc_core as dpsc
 
-RUNS = 5
+RUNS = 9
+UNORDERED = ("text", "category")
 NIST_TEN = [
     "AGEP",
     "SEX",
@@ -59,6 +60,13 @@ def loaded(tables: dict[str, tuple[str, list[str] | None]]) -> Iterator[tuple[st
             yield title, dpsc.load(path, columns)
 
 
+def with_lists(path: Path) -> dpsc.Dataset:
+    """Load a table with its true categories declared, as other tools are handed them."""
+    texts = (column for column in dpsc.load(path).columns if column.domain.kind == "text")
+    lists = {c.name: c.domain.values(np.unique(c.keys[~c.missing])).tolist() for c in texts}
+    return dpsc.load(path, domains=lists)
+
+
 def generated(rows: int, width: int) -> dpsc.Dataset:
     """Flags, scales, ages and amounts that share eight hidden causes."""
     draw = np.random.default_rng(0)
@@ -86,7 +94,7 @@ def triple_error(data: dpsc.Dataset, both: np.ndarray) -> float:
     for domain, column in zip(data.domains, both.T, strict=True):
         real = column[: data.rows][column[: data.rows] >= 0]
         edges = np.unique(column)
-        if domain.kind != "text" and len(np.unique(real)) > 10:
+        if domain.kind not in UNORDERED and len(np.unique(real)) > 10:
             edges = np.unique([-1, *np.quantile(real, np.arange(1, 10) / 10, method="lower")])
         coded.append(np.searchsorted(edges, column))
     signs, triples = np.repeat([1, -1], data.rows), list(itertools.combinations(coded, 3))
@@ -126,20 +134,23 @@ def misses(
 
 
 def accuracy() -> str:
-    lines = []
-    for title, data in loaded(TABLES):
+    lines, tables = [], list(loaded(TABLES))
+    if adult := real_file("adult.data"):
+        tables.insert(1, ("Adult, categories declared", with_lists(adult)))
+    for title, data in tables:
         figures, errors = [], []
         for _ in range(RUNS):
             release = dpsc.sanitize(data, epsilon=1)
             card, (both, keys) = dpsc.compare(data, release), ranks(data, release.to_dataset())
-            numbers = [c for d, c in zip(data.domains, both.T, strict=True) if d.kind != "text"]
+            kinds = (domain.kind for domain in data.domains)
+            numbers = [c for kind, c in zip(kinds, both.T, strict=True) if kind not in UNORDERED]
             outside = [
                 (made > real.max()) | (made < real[real >= 0].min())
                 for real, made in (
                     (c[: data.rows], c[data.rows :][c[data.rows :] >= 0]) for c in numbers
                 )
             ]
-            learned = auc(data, both) if title == "Adult" else 0
+            learned = auc(data, both) if title.startswith("Adult") else 0
             figures.append(
                 (card.pair_error, triple_error(data, both), np.concatenate(outside).mean(), learned)
             )

@@ -94,7 +94,7 @@ def test_a_record_keeps_every_field_of_version_1(tmp_path):
     dpsc.sanitize(data, epsilon=1).to_csv(tmp_path / "out.csv")
     written = json.loads((tmp_path / "out.csv.json").read_text("utf-8"))
     # The sample was charged a δ, which a small declared range does not need.
-    pure = {"delta": 0, "guarantee": "Differentially private (ε = 1) for one row replaced."}
+    pure = {"delta": 0, "guarantee": frozen["guarantee"].replace("1e-06", "0")}
     assert {key: written[key] for key in frozen} == frozen | pure | {"program": written["program"]}
 
 

@@ -226,7 +226,8 @@ class Predicate(Hypothesis):
         return {"function": self.name}
 
     def _decide(self, columns: list[Located]) -> Mask:
-        # Row by row, so that no row can move another's verdict, or stop the run.
+        # Row by row, so that no row stops the run, or moves another's verdict unless the function
+        # keeps state. That is the user's to avoid.
         cells = [map(d.value, c.keys.tolist()) for d, c in zip(self.domains, columns, strict=True)]
         return np.array([self._verdict(row) for row in zip(*cells, strict=True)], dtype=bool)
 
