@@ -6,6 +6,7 @@ import json
 import shutil
 from functools import cached_property
 from pathlib import Path
+from unittest.mock import ANY
 
 import pytest
 
@@ -67,6 +68,8 @@ def test_a_version_1_ledger_opens_whole_and_takes_more(tmp_path):
 
 def holds(new, old):
     """Tell whether a snapshot has all that an older one had. Its arrays may now be packed."""
+    if isinstance(old, dict) and "data" in old:  # zlib's bytes differ between its builds
+        old = _unpacked(old, int).tolist()
     if isinstance(old, dict):
         return all(holds(new[key], value) for key, value in old.items())
     if isinstance(old, list) and isinstance(new, dict):
@@ -78,9 +81,11 @@ def holds(new, old):
     return new == old
 
 
-def test_version_1_snapshots_open_whole():
-    for saved in json.loads((FROZEN / "snapshots-v1.json").read_text("utf-8")):
+@pytest.mark.parametrize("version", [1, 2])
+def test_snapshots_of_every_version_open_whole(version):
+    for saved in json.loads((FROZEN / f"snapshots-v{version}.json").read_text("utf-8")):
         outcome = dpsc.restore(saved["snapshot"])
+        assert holds(outcome.to_dict(), saved.get("record", {}) | {"program": ANY})
         assert holds(dpsc.snapshot(outcome), saved["snapshot"] | {"format_version": 2})
         if isinstance(outcome, dpsc.Release):
             assert outcome.cdf(saved["at"], 0) == pytest.approx(saved["answer"])
