@@ -38,9 +38,12 @@ def unit_to_dict(unit: Unit | None) -> dict[str, str | None] | None:
 
 
 def describe_unit(unit: Unit) -> str:
-    """Name a unit. One row is kept for each person, whatever the counts."""
+    """Name a unit. A count bears on people too: one whose counts are all 0 is left out."""
     if unit.person_column is not None:
-        return f'person by "{unit.person_column}"'
+        counted = (
+            "" if unit.count_column is None else f' with rows counted by "{unit.count_column}"'
+        )
+        return f'person by "{unit.person_column}"{counted}'
     return "row" if unit.count_column is None else f'row counted by "{unit.count_column}"'
 
 
@@ -115,7 +118,7 @@ def _claim(runs: Sequence[Charge]) -> str:
             "own number of rows exactly."
         )
     if labels:
-        counted = next((unit for unit in units if unit.person_column is None), ROW)
+        counted = Unit(units[0].count_column) if units else ROW
         label = "label" if counted == ROW else f"label of a {describe_unit(counted)}"
         return (
             f"Label privacy only ({budget}): one {label} replaced. Other columns are unprotected."
@@ -132,15 +135,17 @@ def _neighbours(runs: Sequence[Charge]) -> str | None:
     """
     units = [run.unit for run in runs if run.unit is not None]
     people = list(dict.fromkeys(u.person_column for u in units if u.person_column is not None))
-    rows = {unit for unit in units if unit.person_column is None}
+    counts = {unit.count_column for unit in units}
     unknown = {run.protects for run in runs if run.unit is None}
-    if len(rows) > 1:
+    if len(counts) > 1:
         return None
-    by_person = bool(people) or "people" in unknown
-    if by_person and len(people) <= 1 and not rows and "rows" not in unknown:
+    count, by_person = next(iter(counts), None), bool(people) or "people" in unknown
+    by_row = "rows" in unknown or any(unit.person_column is None for unit in units)
+    if by_person and len(people) <= 1 and not by_row:
         named = f', with people told apart by "{people[0]}"' if people else ""
-        return f"one person's rows replaced{named}"
-    replaced = f"one {describe_unit(next(iter(rows), ROW))} replaced"
+        counted = "" if count is None else f' and rows counted by "{count}"'
+        return f"one person's rows replaced{named}{counted}"
+    replaced = f"one {describe_unit(Unit(count))} replaced"
     if not by_person:
         return replaced
     columns = " and ".join(f'"{name}"' for name in people)

@@ -12,7 +12,8 @@ from dpsc_core.data.dataset import Unit
 FROZEN = Path(__file__).parents[1] / "frozen"
 ONE = dpsc.Budget(1)
 ROW, COUNTED, WEIGHED = Unit(), Unit("n"), Unit("w")
-PERSON, HOME = Unit(None, "id"), Unit(None, "home")
+PERSON, HOME, BOTH = Unit(None, "id"), Unit(None, "home"), Unit("n", "id")
+BY_ID = 'one person\'s rows replaced, with people told apart by "id"'
 
 
 @pytest.fixture
@@ -34,12 +35,17 @@ def execute(path, statement):
     [
         (ROW, ROW, False, "one row replaced."),
         (COUNTED, COUNTED, False, 'one row counted by "n" replaced.'),
-        (PERSON, Unit("n", "id"), False, "one person's rows replaced, with people told apart by"),
+        (BOTH, BOTH, False, f'{BY_ID} and rows counted by "n".'),
+        (PERSON, PERSON, False, f"{BY_ID}."),
         (ROW, PERSON, True, 'one row replaced by another of the same person (the same "id").'),
-        (PERSON, COUNTED, True, 'one row counted by "n" replaced by another of the same person'),
+        (BOTH, COUNTED, True, 'one row counted by "n" replaced by another of the same person'),
         (PERSON, HOME, True, 'one row replaced by another of the same person (the same "id" and "'),
         (ROW, COUNTED, True, None),
         (COUNTED, WEIGHED, True, None),
+        # The second run would publish how many people have a count above 0.
+        (PERSON, BOTH, True, None),
+        (ROW, BOTH, True, None),
+        (PERSON, COUNTED, True, None),
     ],
 )
 def test_a_total_is_claimed_only_for_neighbours_of_every_run(
