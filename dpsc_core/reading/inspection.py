@@ -166,7 +166,8 @@ def _inspect(engine: Engine, table: Table, request: Request) -> Inspection:
     sample = _some_rows(engine, table, {n: each for n, each in readings.items() if n in plain})
     hints += order_hints(sample, dict(request.orders))
     options = _options(table, list(readings.values()))
-    preview, schema = _preview(engine, table), draft_schema(request, readings, options)
+    preview = _preview(engine, table)
+    schema = draft_schema(request, readings, options, table.row_names)
     engine.report(1, "Done")
     return Inspection(
         rows, tuple(summaries), options, tuple(notices), preview, tuple(hints), schema

@@ -88,7 +88,9 @@ class _Sanitizer:
 
     def _count(self, what: str, low: int, high: int, cutoff: int | None = None) -> int:
         count = int(self._within(low, high)[1].sum())
-        return noisy_count(count, self.shares.counting, self.run, what, _VALUES, (low, high), cutoff)
+        return noisy_count(
+            count, self.shares.counting, self.run, what, _VALUES, (low, high), cutoff
+        )
 
     def _choose(self, keys: Keys, counts: Counts, low: int, high: int) -> Span | None:
         promise = self.slack / 32  # step 7

@@ -4,8 +4,10 @@ import csv
 import io
 import unicodedata
 from collections import Counter
+from datetime import date
 
 import pandas as pd
+import pyarrow as pa
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
@@ -56,6 +58,50 @@ def test_the_list_of_guesses_does_not_tell_of_the_cells(read):
     assert plain.guessed == ('kind of "t"', 'decimal mark of "n"', 'date order of "d"', *layout)
     assert doubtful.guessed == plain.guessed
     assert plain.select(["d"]).guessed == ('date order of "d"', *layout)
+
+
+@pytest.mark.parametrize("header", [True, False])
+@pytest.mark.parametrize("wide", [4, 5, 6, 9])
+def test_under_a_schema_the_rows_have_no_vote_on_the_width(read, rows, header, wide):
+    text = "x,y\n" * header + "5,1\n" * (10 - wide) + "7,1,2\n" * wide
+    schema = {"fields": [{"name": name, "type": "integer"} for name in "xy"]}
+    data = read(text, schema=schema, **DIALECT | {"header": header})
+    assert Counter(rows(data)) == {("5", "1"): 10 - wide, (None, None): wide}
+    assert data.guessed == ()
+
+
+def test_a_width_that_the_rows_decide_is_a_guess(read, rows):
+    def load(text, header=True):
+        return read(text, "x" if header else "column1", decimal=".", **DIALECT | {"header": header})
+
+    for last in ("5\n", "7,1\n"):
+        data = load("x\n" + "5\n" * 6 + "7,1\n" * 3 + last)
+        assert ("7",) not in rows(data)
+        assert "number of columns" not in data.guessed
+    assert "number of columns" in load("x,y\n" + "5,1\n" * 300 + "7,1,2\n" * 301).guessed
+    assert "number of columns" in load("5\n" * 6, header=False).guessed
+
+
+@pytest.mark.parametrize("header", ['"x","y"', '"","x","y"'])
+def test_a_draft_declares_row_names(tmp_path, rows, header):
+    path = tmp_path / "r.csv"
+    path.write_text(header + "".join(f'\n"{n}",{n + 20},5' for n in range(1, 9)))
+    guessed, declared = dpsc.load(path), dpsc.load(path, schema=dpsc.inspect(path).schema)
+    assert ("row names" in guessed.guessed, declared.guessed) == (True, ())
+    assert (declared.names, rows(declared)) == (("x", "y"), rows(guessed))
+
+
+def test_numbers_that_are_declared_as_dates_have_an_order_to_guess():
+    days = [10112020, 13112020, 14112020]
+    frame = pa.table({"packed": days, "day": [date(2020, 1, 1)] * 3})
+    data = dpsc.Dataset.from_frame(frame, domains={"packed": "date", "day": "date"})
+    assert [each for each in data.guessed if "order" in each] == ['date order of "packed"']
+
+
+@pytest.mark.parametrize("last", ["30", "30.5"])
+def test_a_kind_reads_alike_whether_guessed_or_widened(read, rows, last):
+    text = "a,b\n" + "30,99.5\n" * 7 + f"80+,99.5\n30.5,99.5\n{last},99.5\n"
+    assert (None, "99.5") in rows(read(text, at_least={"b": "a"}))
 
 
 def test_a_count_has_guesses_too(read):

@@ -69,6 +69,7 @@ def delimited_tables(engine: Engine, staged: Staged, options: Options) -> Iterat
         notices=tuple(notices),
         lines=_count_lines(staged, encoding) - layout.first_row,
         guessed=layout.guessed,
+        row_names=layout.row_names,
     )
     in_utf8 = codecs.lookup(encoding).name in ("utf-8", "utf-8-sig")
     as_saved = in_utf8 and not layout.last_header_line

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from dpsc_core.reading.cells.plain import excerpt
 from dpsc_core.reading.files.body import Body
 from dpsc_core.reading.files.headers import Merges, find_header, header_cells, is_grouped
-from dpsc_core.reading.files.options import Options
+from dpsc_core.reading.files.options import Described, Options
 from dpsc_core.reading.files.records import Record
 from dpsc_core.reading.files.titles import count_titles
 from dpsc_core.reading.tables.table import check_width, name_columns
@@ -15,6 +15,7 @@ from dpsc_core.reading.tables.table import check_width, name_columns
 _FOOTNOTE = re.compile(
     r"(sources?|notes?|quelle|fuente) ?\d*:|[*†©]+ ?\w|```|\(\w\) ", re.IGNORECASE
 )
+_NUMBERED = re.compile("column([1-9][0-9]{0,4})")
 _TOTAL = re.compile(r"(grand |sub)?totals?:?|sum(me)?:?|gesamt:?", re.IGNORECASE)
 
 
@@ -36,7 +37,7 @@ class Layout:
     """The decimal mark that the first rows show."""
     notices: tuple[str, ...] = ()
     guessed: tuple[str, ...] = ()
-    """What the rows decided that no option can."""
+    """What the rows decided that only a schema can."""
 
     @property
     def header(self) -> bool:
@@ -57,19 +58,31 @@ class Layout:
 def find_layout(sample: list[Record], options: Options, merges: Merges) -> Layout:
     """Lay out a file from its first records, not all blank."""
     records = [record for record in sample if not record.blank]
-    width = _usual_width(records)
-    check_width(width)
     header = True if options.header_rows else options.header
+    told = header is not None and options.skip is not None
+    width = _width_under_header(records) if told and header else _usual_width(records)
+    check_width(width)
     start = count_titles(records, width, header) if options.skip is None else 0
     found = None
     if options.header_rows or header is None:
         found = find_header(records, start, width, merges)
     if options.header_rows:
-        start = found.start if found and options.header_rows > 1 else start
+        start = found.start if found and options.header_rows > 1 and not told else start
         found = range(start, start + options.header_rows)
     taken = found or range(start, start + 1)
     rows, body = records[taken.start : taken.stop], Body(records[taken.stop :], width)
     first, cells = rows[0], header_cells(rows, merges)
+    if told and options.described:
+        names, width = _described_columns(cells if header else None, options.described)
+        return Layout(
+            first.line,
+            len(rows) if header else 0,
+            rows[-1].line,
+            names,
+            width,
+            options.described.row_names,
+            body.decimal_mark(),
+        )
     notices, guessed = [], []
     if taken.start:
         top = excerpt(" ".join(records[0].cells).strip())
@@ -78,9 +91,10 @@ def find_layout(sample: list[Record], options: Options, merges: Merges) -> Layou
             "passed over. Not so? Set the skip option (--skip)."
         )
     row_names = header is not False and len(rows) == 1 and body.has_row_names(cells)
+    if row_names or (header is not False and len(cells) > 1 and not cells[0]):
+        guessed.append("row names")
     if row_names:
         header = True
-        guessed.append("row names")
         notices.append("The first cell of each row is its name, as R writes, and was left out.")
     elif header is None and len(rows) > 1:
         header = True
@@ -96,7 +110,7 @@ def find_layout(sample: list[Record], options: Options, merges: Merges) -> Layou
             f"The header has {len(cells):,} names, but most rows have {width:,} cells. "
             "Check that each name is over its column, and the separator option (--separator)."
         )
-    if header and not (len(cells) >= len(names) and cells[-1].strip()):
+    if not (header and len(cells) + row_names >= width and cells[-1].strip()):
         guessed.append("number of columns")
     return Layout(
         first.line,
@@ -135,6 +149,29 @@ def _usual_width(records: list[Record]) -> int:
     if widths[len(rows[-1].cells)] > 1 and len(rows[0].cells) == 1 < len(rows[-1].cells):
         widths[1] -= next(place for place, record in enumerate(rows) if len(record.cells) > 1) - 1
     return max(widths, key=lambda width: (widths[width], width))
+
+
+def _width_under_header(records: list[Record]) -> int:
+    """Take a declared header's width, unless most rows agree on another."""
+    widths = Counter(len(record.cells) for record in records[1:])
+    agreed = (width for width, rows in widths.items() if 2 * rows > widths.total())
+    return next(agreed, len(records[0].cells))
+
+
+def _described_columns(
+    header: list[str] | None, described: Described
+) -> tuple[tuple[str, ...], int]:
+    """Return the names and the width from a header and a schema, and never from a row."""
+    numbers = [int(found[1]) for name in described.names if (found := _NUMBERED.fullmatch(name))]
+    last = max(numbers, default=0)
+    names = [""] * (last or len(described.names)) if header is None else list(header)
+    if header and described.row_names and not header[0]:
+        names.pop(0)
+    names += [""] * (last - len(names) if not set(described.names) <= set(names) else 0)
+    width = len(names) + described.row_names
+    while header and len(names) > max(last, 1) and not names[-1].strip():
+        names.pop()
+    return name_columns(names), width
 
 
 def _names(header: list[str], body: Body, row_names: bool) -> list[str]:

@@ -3,7 +3,7 @@
 import codecs
 import io
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from dpsc_core.errors import InputError
 from dpsc_core.reading.cells.moments import ORDERS
@@ -21,6 +21,13 @@ _SEPARATOR_NAMES = {
 }
 
 
+class Described(NamedTuple):
+    """What a schema says of a file's columns."""
+
+    names: tuple[str, ...]
+    row_names: bool
+
+
 @dataclass(frozen=True)
 class Options:
     """How a file is laid out and how its cells are written."""
@@ -35,6 +42,8 @@ class Options:
     header_rows: int | None = None
     stored_mark: str | None = None
     """A schema's decimal mark, in which a workbook's stored numbers are spelled."""
+    described: Described | None = None
+    """With `header` and `skip` given, it settles the columns, and no row has a say."""
 
     def __post_init__(self) -> None:
         if self.header is not None and not isinstance(self.header, bool):
@@ -59,7 +68,8 @@ class Options:
 
     def shown(self) -> dict[str, Any]:
         """Return every option that a user can set."""
-        return {name: value for name, value in asdict(self).items() if name != "stored_mark"}
+        hidden = ("stored_mark", "described")
+        return {name: value for name, value in asdict(self).items() if name not in hidden}
 
     def given(self) -> dict[str, Any]:
         """Return the options that are set."""

@@ -62,6 +62,7 @@ def workbook_table(engine: Engine, staged: Staged, options: Options) -> Table:
         options=settled.shown(),
         notices=tuple(notices),
         guessed=layout.guessed,
+        row_names=layout.row_names,
     )
 
 
@@ -108,7 +109,7 @@ def _stray_notices(rows: Rows, lines: list[int], left: int, right: int) -> list[
     cells = enumerate(rows[strays[0]])
     place = next(at for at, cell in cells if _filled([cell]) and not left <= at < right)
     return [
-        f"Cells beside the table were left out, in {len(strays):,} rows; the first is "
+        f"Cells beside the table were left out (rows with any: {len(strays):,}); the first is "
         f"{_letters(place)}{strays[0] + 1}. If they are a column, give it a name."
     ]
 

@@ -28,6 +28,7 @@ VERSION = 1
 DIALECT = {"encoding": "encoding", "separator": "separator", "skip": "skip", "sheet": "sheet"}
 DIALECT |= {"header": "header", "headerRows": "header_rows"}
 """Our keys for the layout of a file, and the reading option of each."""
+ROW_NAMES = "rowNames"
 
 _KEYS = ("primaryKey", "uniqueKeys", "foreignKeys")
 _LARGEST_FILE = 64 << 20
@@ -44,10 +45,17 @@ class Schema:
     """Reading options."""
     missing: tuple[str, ...] = ("",)
     """The missing values of fields that name none of their own."""
+    row_names: bool = False
+    """Whether each row starts with a cell that is not data, as R writes."""
+
+    @property
+    def partial(self) -> bool:
+        """Whether a field may have no column."""
+        return self.descriptor.get("fieldsMatch") in ("superset", "partial")
 
     def check_names(self, names: Sequence[str]) -> None:
         """Refuse a field that is not a column: a slip of the pen would leave it undeclared."""
-        if self.descriptor.get("fieldsMatch") in ("superset", "partial"):
+        if self.partial:
             return
         for name in self.fields:
             if name not in names:
@@ -82,8 +90,10 @@ def read_schema(source: SchemaSource | Schema | None) -> Schema:
                 f'Its "{OURS}" keys are of version {version}, and this program reads up to '
                 f"{VERSION}. Update DPSC Explorer."
             )
-        layout = only_keys(only_keys(descriptor, OURS, ("version", "dialect")), "dialect", DIALECT)
-        dialect = Options(**{DIALECT[key]: value for key, value in layout.items()}).given()
+        ours = only_keys(descriptor, OURS, ("version", "dialect"))
+        layout = only_keys(ours, "dialect", [*DIALECT, ROW_NAMES])
+        dialect = Options(**{name: layout.get(key) for key, name in DIALECT.items()}).given()
+        row_names = typed(layout, ROW_NAMES, bool, False)
         missing = missing_values(descriptor, ("",))
         if not typed(descriptor, "fields", list):
             raise InputError(
@@ -103,7 +113,7 @@ def read_schema(source: SchemaSource | Schema | None) -> Schema:
             with _about(f'field "{name}"'):
                 if field_name(each.at_least) not in fields:
                     raise unknown('field, for "atLeast", called', each.at_least, fields)
-    return Schema(descriptor, fields, dialect, missing)
+    return Schema(descriptor, fields, dialect, missing, row_names)
 
 
 def field_name(name: object) -> str:

@@ -17,7 +17,7 @@ from dpsc_core.reading.cells.numerals import read_numeral
 from dpsc_core.reading.cells.patterns import find_pattern, pattern_order, read_pattern
 from dpsc_core.reading.cells.reading import MOMENT_KINDS, NUMBER_KINDS, Reading
 from dpsc_core.reading.cells.settling import TRUTH_ALIASES
-from dpsc_core.reading.schema.descriptor import DIALECT, VERSION, field_name
+from dpsc_core.reading.schema.descriptor import DIALECT, ROW_NAMES, VERSION, field_name
 from dpsc_core.reading.schema.fields import ENDS, OURS, RANGE_KEYS, SIZES
 from dpsc_core.reading.schema.overrides import EVERY_COLUMN
 from dpsc_core.reading.tables.orders import whole_type
@@ -35,7 +35,7 @@ _INTEGER = re.compile("0|-?[1-9][0-9]{0,14}")
 
 
 def draft_schema(
-    request: Request, readings: Mapping[str, Reading], options: Mapping[str, Any]
+    request: Request, readings: Mapping[str, Reading], options: Mapping[str, Any], row_names: bool
 ) -> Json:
     """Describe the columns as they were read, in a file laid out as `options` say."""
     schema = request.schema
@@ -48,6 +48,7 @@ def draft_schema(
     ]
     fields += [field for name, field in written.items() if name not in readings]
     dialect = {key: options[name] for key, name in DIALECT.items() if options.get(name) is not None}
+    dialect |= {ROW_NAMES: True} if row_names else {}
     ours = {"version": VERSION} | ({"dialect": dialect} if dialect else {})
     return {**schema.descriptor, "fields": fields, "missingValues": marks, OURS: ours}
 

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from dpsc_core.errors import InputError, Progress, StorageError
 from dpsc_core.reading.files.opening import with_table
-from dpsc_core.reading.files.options import Options
+from dpsc_core.reading.files.options import Described, Options
 from dpsc_core.reading.files.staging import Staged, at_home
 from dpsc_core.reading.schema.descriptor import Schema
 from dpsc_core.reading.tables.engine import Engine
@@ -31,6 +31,8 @@ def with_described_table(
     marks = {field.spelling.decimal for field in schema.fields.values()} - {None}
     if schema.fields:
         options = replace(options, stored_mark="," if marks == {","} else ".")
+    if schema.fields and not schema.partial:
+        options = replace(options, described=Described(tuple(schema.fields), schema.row_names))
     fitted = False
 
     def attempt(declared: Options, *notices: str) -> tuple[Result, Staged]:

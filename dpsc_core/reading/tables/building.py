@@ -113,6 +113,8 @@ def _read_column(
     if reading.problem:
         raise _Ambiguous(reading.problem)
     suggested = name not in request.domains
+    if suggested:  # a kind that an order rule widened is still a guess, in which `80+` is missing
+        reading = replace(reading, takes_bounds=False)
     column, notices = decode_column(engine, name, source, reading, counts, suggested=suggested)
     hints = column_hints(Seen(engine, source, column, counts, reading), request)
     notices += [str(hint) for hint in hints if hint.kind != "weight"]

@@ -27,10 +27,11 @@ def column_guesses(
     """
     spelling, stored = request.spelling(name), table.types and table.types[table.names.index(name)]
     written = name in inferred or not stored or stored.startswith(("VARCHAR", "BLOB", "ENUM"))
+    dated = not written and str(stored).startswith(("DATE", "TIME", "INTERVAL"))
     guessed = {
         guesses.CATEGORIES: kind == "category" and name not in request.declared,
         guesses.DECIMAL_MARK: written and kind in NUMBER_KINDS and not spelling.decimal,
-        guesses.DATE_ORDER: written
+        guesses.DATE_ORDER: not dated  # the number 10112020 reads two ways, as its text does
         and kind in MOMENT_KINDS
         and not (spelling.date_order or spelling.format),
         guesses.DTYPE: name in inferred,

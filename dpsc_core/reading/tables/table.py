@@ -33,7 +33,9 @@ class Table:
     lines: int = 0
     """For a text file, about how many lines lie under the header."""
     guessed: tuple[str, ...] = ()
-    """What the rows decided of the layout that no option can."""
+    """What the rows decided of the layout that only a schema can."""
+    row_names: bool = False
+    """Whether a first cell of each row was left out."""
     fetch: Callable[["Table", Request], "tuple[Table, Request]"] | None = None
     """For a file with a codebook, what `for_request` does."""
 
