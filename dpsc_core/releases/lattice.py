@@ -142,6 +142,45 @@ class Lattice:
         return between([low, *sorted(cut for cut in cuts if low < cut <= high), high + 1])
 
 
+@dataclass(frozen=True)
+class Spaced(Lattice):
+    """Evenly spaced points of a lattice that has at most 2^64, and is not of all the floats."""
+
+    spacing: int = 1
+    start: int = 0
+    """The first of them, numbered as in that lattice."""
+
+    @cached_property
+    def _whole(self) -> Lattice:
+        return Lattice(self.domain, self.step)
+
+    @cached_property
+    def size(self) -> int:
+        return self.before(self._whole.size)
+
+    @property
+    def origin(self) -> int:
+        return self.before(self._whole.origin)
+
+    def before(self, point: int) -> int:
+        """Count the points that come before one of the whole lattice."""
+        return -((self.start - point) // self.spacing)
+
+    def nearest(self, points: Keys) -> Keys:
+        """Move points of the whole lattice to the nearest of these."""
+        steps, past = np.divmod(np.maximum(points, self.start) - self.start, self.spacing)
+        return np.asarray(np.minimum(steps + (2 * past > self.spacing), self.size - 1))
+
+    def points(self, keys: Keys) -> Keys:
+        return self.nearest(self._whole.points(keys))
+
+    def keys(self, points: Keys) -> Keys:
+        return self._whole.keys(points.astype(np.uint64) * self.spacing + self.start)
+
+    def points_below(self, key: int) -> int:
+        return self.before(self._whole.points_below(key))
+
+
 def between(cuts: list[int]) -> list[Span]:
     """Return the spans from each cut to just before the next."""
     return [(cut, following - 1) for cut, following in pairwise(cuts)]

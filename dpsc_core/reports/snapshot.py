@@ -25,7 +25,7 @@ from dpsc_core.learners import concepts
 from dpsc_core.learners.result import Result
 from dpsc_core.mechanisms.trace import Place, Step, Trace
 from dpsc_core.releases.histogram import Axis, Histogram, Uncertainty
-from dpsc_core.releases.lattice import Lattice
+from dpsc_core.releases.lattice import Lattice, Spaced
 from dpsc_core.releases.orders import OrderedHistogram, with_orders
 from dpsc_core.releases.release import Release
 
@@ -170,7 +170,7 @@ def _histogram(histogram: Histogram) -> dict[str, Any]:
     return {
         "axes": [
             [
-                axis.lattice.step,
+                _lattice(axis.lattice),
                 _hex(axis.lows.tolist()),
                 _hex(axis.highs.tolist()),
                 axis.weights.tolist(),
@@ -186,6 +186,12 @@ def _histogram(histogram: Histogram) -> dict[str, Any]:
         "uncertainty": asdict(histogram.uncertainty),
         "points": histogram.points,
     }
+
+
+def _lattice(lattice: Lattice) -> int | list[int | None] | None:
+    if isinstance(lattice, Spaced):
+        return [lattice.step, lattice.spacing, lattice.start]
+    return lattice.step
 
 
 def _packed(array: Keys | None) -> dict[str, Any] | None:
@@ -219,7 +225,8 @@ def _read_histogram(
     ):
         low, high = (key_array(_keys(ends), domain.size) for ends in (lows, highs))
         shape = np.array(weights, dtype=float)
-        axes.append(Axis(name, Lattice(domain, step), low, high, shape, *variance))
+        lattice = Spaced(domain, *step) if isinstance(step, list) else Lattice(domain, step)
+        axes.append(Axis(name, lattice, low, high, shape, *variance))
     first, last, counts = (_unpacked(saved[key], np.int64) for key in ("first", "last", "counts"))
     withheld = _unpacked(saved.get("withheld"), bool)
     shapes = {each.shape for each in (first, last, withheld) if each is not None}

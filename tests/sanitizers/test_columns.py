@@ -1,11 +1,18 @@
+import json
+import math
+
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import dpsc_core as dpsc
 from dpsc_core.audits.replay import replay_pair
 from dpsc_core.audits.tables import Pair
 from dpsc_core.releases.column.trees import Level, least_squares
 from dpsc_core.runs.checks import request_for
+from dpsc_core.sanitizers.column import spacing
+from dpsc_core.sanitizers.column.magnitudes import Line
 
 DRAW = np.random.default_rng(0)
 ROUGH = DRAW.gamma(0.3, size=4096) * np.exp(-np.arange(4096) / 1500)
@@ -28,7 +35,7 @@ def counting_epsilon(release):
     return next(step.budget.epsilon for step in release.trace if step.title == "Count the cells")
 
 
-@pytest.mark.parametrize(("step", "most"), [(1, 140), (977, 260)])
+@pytest.mark.parametrize(("step", "most"), [(1, 140), (977, 160)])
 @pytest.mark.parametrize("rows", [10**5, 10**8])
 def test_on_a_rough_column_the_error_does_not_grow_with_the_rows(rows, step, most):
     x, counts = rough(rows, step)
@@ -37,6 +44,40 @@ def test_on_a_rough_column_the_error_does_not_grow_with_the_rows(rows, step, mos
     assert errors.max() <= most + rows / 2**20
     bars = [(release.count(None, x[at]), counts[: at + 1].sum()) for at in range(0, 4096, 100)]
     assert np.mean([bar.low <= truth <= bar.high for bar, truth in bars]) >= 0.95
+
+
+@pytest.mark.parametrize("method", ["adaptive", "tree"])
+@pytest.mark.parametrize(("domain", "unit"), [("int", 1), ("float", 100), ("int:5..", 1)])
+def test_evenly_spaced_values_are_released_on_their_grid(method, domain, unit):
+    x, counts = rough(10**5, 37)
+    x = x / unit if unit > 1 else x
+    data = dpsc.Dataset.from_arrays(x, None, counts, domain)
+    release = dpsc.sanitize(data, method=method, epsilon=1, seed=0)
+    assert not (np.rint((values(release) - x[0]) * unit) % 37).any()
+    assert np.abs(release.cdf(x) * 10**5 - (np.cumsum(counts) - counts)).max() < 160
+    again = dpsc.restore(json.loads(json.dumps(dpsc.snapshot(release))))
+    assert np.array_equal(values(again), values(release))
+
+
+def test_a_common_value_off_the_grid_is_not_rounded():
+    x, counts = rough(10**5, 1000)
+    data = dpsc.Dataset.from_arrays(np.append(x, x[900] + 1), None, np.append(counts, 400))
+    release = dpsc.sanitize(data, epsilon=1, seed=0)
+    assert "Test the spacing" in [step.title for step in release.trace]
+    assert (values(release) == x[900] + 1).sum() == pytest.approx(400, abs=50)
+
+
+@given(st.lists(st.tuples(st.integers(0, 2**64 - 1), st.integers(1, 12)), max_size=9))
+def test_the_votes_on_a_spacing_are_those_of_rows_dealt_one_by_one(held):
+    held, groups = dict(sorted((point // 6 * 6, rows) for point, rows in held)), [[], [], [], []]
+    points = np.array(list(held), dtype=np.uint64)
+    for point, first in zip(held, spacing._scrambled(points).tolist(), strict=True):
+        for copy in range(held[point]):
+            if (first + copy) % 7 < len(groups):
+                groups[(first + copy) % 7].append(point)
+    wanted = [math.gcd(*(p - each[0] for p in each)) for each in groups if len(set(each)) > 2]
+    line = Line(None, points, np.cumsum([0, *held.values()]), None)
+    assert spacing._common_gaps(line, 7, len(groups)).tolist() == wanted
 
 
 @pytest.mark.parametrize("method", ["adaptive", "tree"])
@@ -52,7 +93,7 @@ def test_a_deep_count_loses_what_it_is_charged(method):
         assert found.fault is None
         assert found.epsilon > 0.3
     steps = dpsc.sanitize(sides[0], method=method, epsilon=1, seed=0).trace.walk()
-    assert "Level 3" in [step.title for step in steps]
+    assert {"Test the spacing", "Level 3"} <= {step.title for step in steps}
 
 
 def test_the_fit_of_a_tree_is_least_squares():

@@ -73,12 +73,12 @@ def find_layout(sample: list[Record], options: Options, merges: Merges) -> Layou
     rows, body = records[taken.start : taken.stop], Body(records[taken.stop :], width)
     first, cells = rows[0], header_cells(rows, merges)
     if told and options.described:
-        names, width = _described_columns(cells if header else None, options.described)
+        named, width = _described_columns(cells if header else None, options.described)
         return Layout(
             first.line,
             len(rows) if header else 0,
             rows[-1].line,
-            names,
+            named,
             width,
             options.described.row_names,
             body.decimal_mark(),

@@ -11,7 +11,7 @@ import numpy as np
 
 from dpsc_core.data.keys import Floats
 from dpsc_core.mechanisms.trace import Span
-from dpsc_core.releases.lattice import Lattice, between
+from dpsc_core.releases.lattice import Lattice, Spaced, between
 
 _BINADE = 1 << 52
 _TAIL_CUTS = (Fraction(1, 2), 1, 2, 4, 8, 16, 32, 64, 128, 256, 512)
@@ -60,6 +60,17 @@ class Sketch(NamedTuple):
     def heaviest(self, clumps: int) -> "Sketch":
         """Keep only so many clumps."""
         return Sketch(self.leaves, sorted(self.clumps, key=lambda each: -each.rows)[:clumps])
+
+    def on(self, lattice: Spaced) -> "Sketch":
+        """Move to some spaced points, without the nodes that hold none of them."""
+
+        def moved(nodes: list[Node]) -> list[Node]:
+            ends = (
+                (lattice.before(each.low), lattice.before(each.high + 1), each) for each in nodes
+            )
+            return [each._replace(low=low, high=end - 1) for low, end, each in ends if low < end]
+
+        return Sketch(moved(self.leaves), moved(self.clumps))
 
 
 def magnitude_spans(lattice: Lattice, bits: int = 4) -> list[Span]:

@@ -16,7 +16,7 @@ import numpy as np
 from dpsc_core.budget.budget import Budget
 from dpsc_core.data.dataset import Column, tally
 from dpsc_core.data.domain import Domain
-from dpsc_core.data.keys import Counts
+from dpsc_core.data.keys import NARROW, Counts
 from dpsc_core.mechanisms.run import Run
 from dpsc_core.mechanisms.setting import Setting
 from dpsc_core.mechanisms.trace import Span
@@ -24,12 +24,13 @@ from dpsc_core.releases.column.cells import Node, Sketch, first_cells
 from dpsc_core.releases.column.fitting import fit_column
 from dpsc_core.releases.column.growth import FANOUT
 from dpsc_core.releases.histogram import Histogram
-from dpsc_core.releases.lattice import Lattice, coarser_lattices
+from dpsc_core.releases.lattice import Lattice, Spaced, coarser_lattices
 from dpsc_core.sanitizers.column.counting import count_tree
 from dpsc_core.sanitizers.column.descent import levels_under
 from dpsc_core.sanitizers.column.magnitudes import Line, count_magnitudes
 from dpsc_core.sanitizers.column.precision import choose_lattice, on_lattice
-from dpsc_core.sanitizers.column.roughness import is_rough, tied_rows
+from dpsc_core.sanitizers.column.roughness import is_off, is_rough, tied_rows
+from dpsc_core.sanitizers.column.spacing import choose_spacing, choose_start, on_spaced
 
 Search = Callable[[Line, list[Node], int, float, Budget, Run], Sketch]
 """Sketches the rows under heavy roots, given their typical depth and the rows wanted in a cell."""
@@ -50,6 +51,7 @@ _SEARCH = _Share(0.03, 0.35, 170)
 """It wants that much for each level."""
 _ROUGHNESS = _Share(0.03, 0.03)
 _TIES = _Share(0.02, 0.02)
+_SPACING, _START, _OFF = _Share(0.01, 0.06, 450), _Share(0.002, 0.02, 80), _Share(0.02, 0.02)
 _GAUSSIAN_DEPTH = 9
 """Past this many levels, a search with δ needs hardly more."""
 
@@ -60,6 +62,8 @@ _SMOOTH_TREE = 200_000
 _SMOOTH_FIRST_CELLS = 24
 _OUTSIDE = 0.01
 """Of the rows, at each end, whose spread does not count in choosing the tree's depth."""
+_LEAST_SPACED = 16
+"""The fewest spaced points in that spread. With fewer, rounding a stray row moves it far."""
 _MOST_CLUMPS = 24
 """With a first cell each, where the tree would find the others itself. More add up their noise."""
 _CELL_ROWS = 1.7
@@ -96,13 +100,13 @@ def sanitize_column(
     if coarser_lattices(column.domain):
         lattice = choose_lattice(column.domain, keys, weights, account.take(_PRECISION), run)
     line = on_lattice(lattice, keys, weights, account.rows - int(weights.sum()))
-    if not (plan := _plan_for_small(lattice, account)):
+    if not (plan := _plan_for_small(line, account)):
         delta = budget.delta / (1 if account.depth == 1 else 2)
         sketch = _find_rows(line, search, account, delta, run)
         plan = _plan_from(sketch, line, account, budget.delta - delta, run)
     left = Budget(account.left, plan.delta)
-    levels, missing = count_tree(line, plan.cells, plan.depth, left, run)
-    return fit_column(column.name, lattice, levels, missing, account.rows)
+    levels, missing = count_tree(plan.line, plan.cells, plan.depth, left, run)
+    return fit_column(column.name, plan.line.lattice, levels, missing, account.rows)
 
 
 def column_uses_delta(domain: Domain) -> bool:
@@ -146,6 +150,7 @@ class _Account:
 class _Plan(NamedTuple):
     """How to count a column."""
 
+    line: Line
     cells: list[Span]
     """Of the first level."""
     depth: int
@@ -153,13 +158,14 @@ class _Plan(NamedTuple):
     """For finding common values."""
 
 
-def _plan_for_small(lattice: Lattice, account: _Account) -> _Plan | None:
+def _plan_for_small(line: Line, account: _Account) -> _Plan | None:
     """Plan a count that reaches every point with no search, if there is one."""
+    lattice = line.lattice
     whole = Node(0, lattice.size - 1, account.rows, 0)
     if lattice.size <= account.few_points or lattice.domain.kind == "category":
-        return _Plan([(point, point) for point in range(lattice.size)], 1)
+        return _Plan(line, [(point, point) for point in range(lattice.size)], 1)
     if levels_under(whole) <= account.depth:
-        return _Plan(lattice.divide(whole.low, whole.high, FANOUT), levels_under(whole))
+        return _Plan(line, lattice.divide(whole.low, whole.high, FANOUT), levels_under(whole))
     return None
 
 
@@ -188,21 +194,40 @@ def _plan_from(sketch: Sketch, line: Line, account: _Account, delta: Fraction, r
     cells = first_cells(lattice, sketch, account.cell_rows)
     if depth == 1 or not is_rough(line, cells, account.cell_rows, account.take(_ROUGHNESS), run):
         if account.size < _SMOOTH_TREE or not sketch.leaves:
-            return _Plan(cells, 1)
-        return _Plan(first_cells(lattice, sketch, account.rows / _SMOOTH_FIRST_CELLS), 2)
+            return _Plan(line, cells, 1)
+        return _Plan(line, first_cells(lattice, sketch, account.rows / _SMOOTH_FIRST_CELLS), 2)
 
+    if not _reaches(sketch, depth) and (spaced := _find_spacing(sketch, line, account, run)):
+        line, sketch, lattice = on_spaced(line, spaced), sketch.on(spaced), spaced
     cells = first_cells(lattice, sketch, account.rows / FANOUT, FANOUT)
     common = math.ceil(_COMMON_ROWS / account.epsilon)
     tied = tied_rows(line, cells, common, account.take(_TIES), run)
-    low, high = sketch.bulk(_OUTSIDE)
-    reached = high - low < 2 * FANOUT**depth  # the tree gets down to single values
+    reached = _reaches(sketch, depth)
     if sketch.leaves and (reached or (tied and delta)):
         cells = first_cells(lattice, sketch.heaviest(_MOST_CLUMPS), account.rows / FANOUT, FANOUT)
     if not reached and tied and not delta:
         depth += 1
     elif not reached and account.size >= _FOUR_LEVELS:
         depth += tied < _MOSTLY_TIED * sum(leaf.rows for leaf in sketch.leaves if leaf.width > 1)
-    return _Plan(cells, depth, delta if tied else Fraction(0))
+    return _Plan(line, cells, depth, delta if tied else Fraction(0))
+
+
+def _reaches(sketch: Sketch, depth: int) -> bool:
+    """Tell whether a tree of that depth gets down to the single values of the bulk."""
+    low, high = sketch.bulk(_OUTSIDE)
+    return bool(high - low < 2 * FANOUT**depth)
+
+
+def _find_spacing(sketch: Sketch, line: Line, account: _Account, run: Run) -> Spaced | None:
+    """Return evenly spaced points that hold nearly every row, if there are any."""
+    if account.size < _THREE_LEVELS or line.lattice.floating or line.lattice.size > NARROW:
+        return None
+    low, high = sketch.bulk(_OUTSIDE)
+    spacing = choose_spacing(line, account.rows, account.take(_SPACING), run)
+    if not 1 < spacing <= (high - low) // _LEAST_SPACED:
+        return None
+    spaced = choose_start(line, spacing, account.take(_START), run)
+    return None if is_off(line, spaced, account.take(_OFF), run) else spaced
 
 
 def _typical_depth(roots: list[Node]) -> int:

@@ -1,4 +1,4 @@
-"""Two cheap tests that say how a column is best counted."""
+"""Cheap tests that say how a column is best counted."""
 
 import math
 from fractions import Fraction
@@ -9,6 +9,7 @@ from dpsc_core.budget.budget import Budget
 from dpsc_core.mechanisms.laplace import add_noise, laplace_scale
 from dpsc_core.mechanisms.run import Run
 from dpsc_core.mechanisms.trace import Span, Step
+from dpsc_core.releases.lattice import Spaced
 from dpsc_core.sanitizers.column.magnitudes import Line
 
 _PAIRS = 4
@@ -43,6 +44,12 @@ def tied_rows(line: Line, cells: list[Span], common: int, epsilon: Fraction, run
     wide = [cell for cell in cells if cell[0] < cell[1]]
     excess = int(np.maximum(line.within(wide)[1] - common, 0).sum()) if wide else 0
     return _test(excess, 1, epsilon, "Test for ties", "repeat a common value", run)
+
+
+def is_off(line: Line, spaced: Spaced, epsilon: Fraction, run: Run) -> bool:
+    """Test whether rows lie between some spaced points. A replaced row moves their count by 1."""
+    off = int(np.diff(line.before)[line.points % spaced.spacing != spaced.start].sum())
+    return bool(_test(off, 1, epsilon, "Test the spacing", "lie between its points", run))
 
 
 def _test(exact: int, sensitivity: int, epsilon: Fraction, title: str, what: str, run: Run) -> int:

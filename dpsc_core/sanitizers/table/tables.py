@@ -95,7 +95,7 @@ class Menu:
         """
 
         def gap(counted: Counts, expected: Counts) -> Counts:
-            return counted - np.rint(expected * scale).astype(np.int64)
+            return np.asarray(counted - np.rint(expected * scale).astype(np.int64))
 
         sums, done = np.zeros(len(self.cells), dtype=np.int64), 0
         for column in range(len(self._bins) - 1):
@@ -124,7 +124,7 @@ class Menu:
         slack = slack[: len(heights) * len(widths)].reshape(len(heights), -1)
         cells = np.maximum(np.abs(cells) - slack.repeat(widths, axis=1).repeat(heights, axis=0), 0)
         lines = np.add.reduceat(cells, prefix_sums(heights)[:-1])
-        return np.asarray(np.add.reduceat(lines, prefix_sums(widths)[:-1], axis=1)).ravel()
+        return np.ravel(np.add.reduceat(lines, prefix_sums(widths)[:-1], axis=1))
 
     def _triple_levels(self, columns: tuple[int, ...]) -> list[tuple[int, ...]]:
         bins = [self._bins[column] for column in columns]
