@@ -12,6 +12,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import duckdb
+from tables import peak_memory
 
 import dpsc_core as dpsc
 
@@ -89,7 +90,7 @@ def _measure(
             connection.execute(query, [clean]).fetchnumpy()
 
     first = _seconds(ours)
-    peak = _peak_bytes()
+    peak = peak_memory()
     # Taking turns spreads any other load on the machine over both.
     turns = [(_seconds(theirs), _seconds(ours)) for _ in range(repeats)]
     return min(turn[0] for turn in turns), min(first, *(turn[1] for turn in turns)), peak
@@ -99,14 +100,6 @@ def _seconds(work: Callable[[], None]) -> float:
     start = time.perf_counter()
     work()
     return time.perf_counter() - start
-
-
-def _peak_bytes() -> float | None:
-    """Read Linux's high-water mark. `getrusage` would count the parent's memory too."""
-    status = Path("/proc/self/status")
-    if not status.exists():
-        return None
-    return int(status.read_text().partition("VmHWM:")[2].split()[0]) * 1024
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""What the benchmarks share: Markdown tables, and the public data files."""
+"""What the benchmarks share: Markdown tables, the public data files, and peak memory."""
 
 import os
 from collections.abc import Iterable, Sequence
@@ -15,3 +15,11 @@ def real_file(name: str) -> Path | None:
     """Find a file in the folder that DPSC_DATA names."""
     folder = os.environ.get("DPSC_DATA")
     return Path(folder) / name if folder and (Path(folder) / name).exists() else None
+
+
+def peak_memory() -> float | None:
+    """Read Linux's high-water mark, in bytes. `getrusage` would count the parent's memory too."""
+    status = Path("/proc/self/status")
+    if not status.exists():
+        return None
+    return int(status.read_text().partition("VmHWM:")[2].split()[0]) * 1024

@@ -3,7 +3,6 @@
 import itertools
 import os
 import random
-import resource
 import subprocess
 import sys
 import tempfile
@@ -16,7 +15,7 @@ from statistics import median
 
 import numpy as np
 import pandas as pd
-from tables import markdown, real_file
+from tables import markdown, peak_memory, real_file
 
 import dpsc_core as dpsc
 
@@ -201,7 +200,7 @@ def cost(table: Path | tuple[int, int]) -> tuple[float, float]:
     data = dpsc.load(table) if isinstance(table, Path) else generated(*table)
     started = time.process_time()
     dpsc.sanitize(data, epsilon=1).to_dataset()
-    return time.process_time() - started, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    return time.process_time() - started, (peak_memory() or float("nan")) / 1e6
 
 
 def in_own_process(table: Path | tuple[int, int]) -> tuple[float, float]:

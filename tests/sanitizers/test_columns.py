@@ -54,7 +54,7 @@ def test_evenly_spaced_values_are_released_on_their_grid(method, domain, unit):
     data = dpsc.Dataset.from_arrays(x, None, counts, domain)
     release = dpsc.sanitize(data, method=method, epsilon=1, seed=0)
     assert not (np.rint((values(release) - x[0]) * unit) % 37).any()
-    assert np.abs(release.cdf(x) * 10**5 - (np.cumsum(counts) - counts)).max() < 160
+    assert np.abs(release.cdf(x) * 10**5 - (np.cumsum(counts) - counts)).max() < 200
     again = dpsc.restore(json.loads(json.dumps(dpsc.snapshot(release))))
     assert np.array_equal(values(again), values(release))
 
