@@ -1,6 +1,7 @@
 """Take the walk-through's pictures of the window: `python assets/make_pictures.py`.
 
-report.png is a browser's picture of the same table's report.
+report.png is a browser's picture of the same table's report. The others are examples, taken with
+`dpsc-gui --example NAME --screenshot`.
 """
 
 import gzip

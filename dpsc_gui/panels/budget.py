@@ -41,6 +41,7 @@ class BudgetPanel(QWidget):
         self.history.clicked.connect(self._bring_back)
         self.history.activated.connect(self._bring_back)
         session.history_changed.connect(self._show_history)
+        session.running.busy_changed.connect(self.history.viewport().update)
         session.preview_changed.connect(self._show_gauges)
         session.shown_changed.connect(self._show_selection)
 
@@ -91,7 +92,7 @@ class BudgetPanel(QWidget):
         time = line.time.astimezone()
         today = time.date() == time.now(time.tzinfo).date()
         if line.record is None:
-            result = "not kept"
+            result = "running" if at == 0 and self._session.spending else "not kept"
         else:
             result = "declined" if line.record.outcome.declined else "show"
         return (

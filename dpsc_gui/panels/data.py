@@ -156,5 +156,5 @@ def _recipe(source: GeneratedSource) -> str:
     noise = f"{source.noise:.0%} of labels flipped" if source.noise else "clean labels"
     return (
         f"Keys from {source.domain}, {source.distribution}, with {noise}.\n\n"
-        "The dashed target labels the rows. Drag it in the picture."
+        "The dashed target labels the rows. Drag it in the Result tab."
     )

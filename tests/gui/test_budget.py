@@ -85,7 +85,9 @@ def test_cancelling_refunds_nothing(user, people, ledger_of, held_run):
     assert "under way" in user.problems.pop()
     user.wait(user.window.method.activity.isVisible)
     user.wait(lambda: user.window.budget.gauges[0].text == "ε  1 spent")
+    assert user.window.budget.history.cells.cell(0, 4) == "running"
     user.click(user.window.method.activity.cancel)
+    assert user.window.budget.history.cells.cell(0, 4) == "not kept"
     assert "stays spent" in user.problems.pop() and user.session.shown is None
     assert ledger_of(people).spent.epsilon == 1
     assert user.window.budget.gauges[0].text == "ε  1 spent"
