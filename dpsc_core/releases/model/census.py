@@ -139,15 +139,17 @@ class Census:
         return Census(self.lattice, self.total, homes[:-1], sorted(values), homes[-1], missing)
 
     def on(self, lattice: Lattice) -> "Census":
-        """Move from the domain's own keys to a coarser grid that holds every common value."""
-        cells: list[Cell] = []
-        for cell in self.cells:
-            low, end = lattice.points_below(cell.low), lattice.points_below(cell.high + 1)
-            if low < end:
-                cells.append(cell._replace(low=low, high=end - 1))
-        points = lattice.points(key_array(self.points, self.lattice.size)).tolist()
-        values = [v._replace(low=p, high=p) for v, p in zip(self.values, points, strict=True)]
-        return replace(self, lattice=lattice, cells=cells, values=values)
+        """Move to a coarser grid that holds every common value."""
+
+        def moved(cells: Sequence[Cell]) -> list[Cell]:
+            ends = key_array([end for cell in cells for end in cell[:2]], self.lattice.size)
+            keys = self.lattice.keys(ends).tolist()
+            lows = map(lattice.points_below, keys[::2])
+            highs = (lattice.points_below(key + 1) - 1 for key in keys[1::2])
+            spans = zip(cells, lows, highs, strict=True)
+            return [cell._replace(low=low, high=high) for cell, low, high in spans if low <= high]
+
+        return replace(self, lattice=lattice, cells=moved(self.cells), values=moved(self.values))
 
     def keeping(self, kept: Sequence[bool]) -> "Census":
         """Give the rows of the other cells to the rest."""

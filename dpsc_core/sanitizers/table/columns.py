@@ -200,6 +200,8 @@ class ColumnSearch:
 
     def _refine(self, share: float) -> None:
         self._recount(cuts.parts(self._census, self._deviation(share)), share, "Count the cells")
+        if spaced := grids.of_clear_values(self._census):
+            self._census = self._census.on(spaced)
 
     def _recount(self, parts: list[list[Span]], share: float, title: str) -> None:
         census, spans = self._census, [span for each in parts for span in each]

@@ -120,6 +120,14 @@ def test_codes_flags_and_sentinels_stay_exact(name):
         assert made.counts[real].sum() > 0.98 * N
 
 
+@pytest.mark.parametrize(("step", "start"), [(5, 0), (2, 1), (0.25, 0), (2500, 0)])
+def test_the_tail_of_an_evenly_spaced_column_keeps_the_spacing(step, start):
+    x = start + step * np.rint(np.random.default_rng(6).gamma(3, 2, N))
+    # At ε = 1, too few of the 2,500s stand out to show their spacing.
+    made = (rows(table(x=x, sex=SEX), seed, epsilon=2).x for seed in range(3))
+    assert np.median([((each - start) % step > 0).mean() for each in made]) == 0
+
+
 SPREAD = {
     "around zero": np.round(DRAW.normal(0, 600, N)),
     "zeros and amounts": np.round(DRAW.exponential(50, N) * (DRAW.random(N) < 0.7), 2),
