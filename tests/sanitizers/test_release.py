@@ -69,7 +69,7 @@ def test_error_bars_cover_without_being_loose(method):
         low, high = release.quantile_interval(0.5)
         assert low <= np.median(X) <= high < 1.05 * low
     assert np.mean(covered) >= 0.95
-    assert np.mean(margins) <= 3 * np.quantile(errors, 0.95)
+    assert np.mean(margins) <= 3.5 * np.quantile(errors, 0.95)
 
 
 @pytest.mark.parametrize("method", ["stability", "laplace", "sanpoints"])

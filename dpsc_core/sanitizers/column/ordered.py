@@ -1,8 +1,8 @@
 """One ordered column with no bounds: find the rows, cut cells around them, count in a tree.
 
 The numbers here trade the budget spent on finding the rows against that left for counting them.
-They were set on the columns of `benchmarks/accuracy.py`. Most are in units of εn, the number of
-rows as a multiple of the noise.
+They were set on the columns of `benchmarks/accuracy.py` and `rough.py`. Most are in units of εn,
+the number of rows as a multiple of the noise.
 """
 
 import math
@@ -47,7 +47,7 @@ class _Share(NamedTuple):
 
 _PRECISION = _Share(0.01, 0.1, 300)
 _MAGNITUDES = _Share(0.01, 0.16, 250)
-_SEARCH = _Share(0.03, 0.35, 170)
+_SEARCH = _Share(0.08, 0.35, 170)
 """It wants that much for each level."""
 _ROUGHNESS = _Share(0.03, 0.03)
 _TIES = _Share(0.02, 0.02)
