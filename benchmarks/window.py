@@ -3,6 +3,7 @@
 Run `python benchmarks/window.py`. It draws offscreen unless QT_QPA_PLATFORM says otherwise.
 """
 
+import gc
 import os
 import statistics
 import subprocess
@@ -52,6 +53,7 @@ def run() -> str:
         start_qt(sys.exit)
         window = MainWindow()
         window.show()
+        gc.freeze()  # as the program does once it has started
         try:
             lines.append(_memory(window))  # first, before a large heap could hide a leak
             lines += _stalls(window, Path(folder) / "large.csv")
