@@ -96,8 +96,10 @@ def against_peers() -> str:
     }
     rows = []
     for name, entrants in jobs.items():
-        mine = seconds(entrants.pop("ours"))
-        times = sorted((seconds(job, 3), peer) for peer, job in entrants.items())
+        # Taking turns lets a busy moment slow them all.
+        turns = [{who: seconds(job, 1) for who, job in entrants.items()} for _ in range(7)]
+        best = {who: min(turn[who] for turn in turns) for who in entrants}
+        mine, times = best.pop("ours"), sorted((spent, peer) for peer, spent in best.items())
         theirs = "; ".join(f"{peer} {spent:.3f} s" for spent, peer in times)
         rows.append([name, f"{mine:.3f} s", theirs, f"{mine / times[0][0]:.2f}"])
     return markdown(["job", "ours", "peers", "our time over the fastest's"], rows)

@@ -326,10 +326,10 @@ def _assemble_one(column: Column, labels: Labels | None, label: Label | None) ->
     """Sort the keys themselves, label by label, which is several times faster than argsort."""
     parts: list[tuple[Keys, Counts, bool, int]] = []
     for mark in (0,) if labels is None else (-1, 0, 1):
-        rows = column if labels is None else column.take(np.flatnonzero(labels == mark))
-        blanks = np.count_nonzero(rows.missing)
-        parts.append((*count_keys(rows.keys[~rows.missing] if blanks else rows.keys), False, mark))
-        if blanks:
+        marked = np.ones(len(column.keys), dtype=bool) if labels is None else labels == mark
+        present = take_keys(column.keys, np.flatnonzero(marked & ~column.missing))
+        parts.append((*count_keys(present), False, mark))
+        if blanks := np.count_nonzero(marked) - len(present):
             parts.append((np.zeros(1, column.keys.dtype), np.array([blanks]), True, mark))
     keys, counts, missing, marks = zip(*parts, strict=True)
     sizes = [len(part) for part in keys]

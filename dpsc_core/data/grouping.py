@@ -13,11 +13,11 @@ _PROBED = 1_000
 
 
 def count_keys(keys: Keys) -> tuple[Keys, Counts]:
-    """Return the distinct keys in order, and how often each occurs."""
-    keys = np.sort(keys)
-    starts = run_starts(keys)
-    if len(starts) == len(keys):
+    """Sort `keys` in place. Returns the distinct ones, and how often each occurs."""
+    keys.sort()
+    if (keys[1:] != keys[:-1]).all():
         return keys, np.ones(len(keys), dtype=np.int64)
+    starts = run_starts(keys)
     return keys[starts], np.diff(starts, append=len(keys))
 
 

@@ -40,7 +40,9 @@ def read_labels(
 
     With no `positive`, 1 and true are positive, 0, −1 and false negative, and the rest missing.
     """
-    if positive is None and cells.dtype.kind in "biuf":
+    if positive is None and cells.dtype.kind == "b":
+        return cells.astype(np.int8), Label(name)
+    if positive is None and cells.dtype.kind in "iuf":
         negative = (cells == 0) | (cells < 0) & (np.abs(cells) == 1)
         return 2 * (cells == 1).astype(np.int8) + negative - np.int8(1), Label(name)
     wanted = 1 if positive is None else _canonical(positive)

@@ -222,5 +222,5 @@ class FloatDomain(Domain):
         with np.errstate(over="ignore"):
             floats = np.ascontiguousarray(array, dtype=np.float64)
         ordinals = np.abs(floats).view(np.int64)
-        np.negative(ordinals, out=ordinals, where=floats < 0)
+        ordinals *= 1 - 2 * (floats < 0).view(np.int8)  # far faster than a masked negation
         return ordinals, np.isnan(floats)
