@@ -22,6 +22,8 @@ _NARROW_CLUMP, _DENSE_CLUMP = 1 / 16, 4
 """A clump gets cells of its own if it is this narrow, and this dense, for the cell around it."""
 _OUTSIDE = 0.003
 """Of the rows, at each end of the even steps. Beyond, the search sees mostly noise."""
+_PAST_THE_BULK = (Fraction(1, 2), 4)
+"""In its own lengths. Spikes at its edge leave the tail's cuts no length to go by."""
 _FINEST_SHARE = 64
 """A node of the search says nothing of its inside, so it is cut into at most this many cells."""
 
@@ -118,7 +120,8 @@ def first_cells(lattice: Lattice, sketch: Sketch, cell_rows: float, steps: int =
     cuts.add(min(max(lattice.origin, 0), lattice.size))  # many columns are never negative
     if lattice.domain.bounded:  # values beyond a declared range pile up on its ends
         cuts.update((1, lattice.size - 1))
-    cuts.update(low for low, _ in lattice.divide(*sketch.bulk(_OUTSIDE), steps)[1:])
+    if steps > 1 and sketch.leaves:
+        cuts.update(_even_cuts(lattice, *sketch.bulk(_OUTSIDE), steps))
     cuts.update(_tail_cuts(lattice, edges, lengths))
     for low, high, rows, _ in sketch.clumps:
         share = Fraction(lattice.length(low, high)) / lengths[bisect_right(edges, low) - 1]
@@ -141,6 +144,14 @@ def _equal_cuts(lattice: Lattice, leaves: list[Node], cell_rows: float) -> Itera
             yield lattice.point(lattice.position(leaf.low) + share * lattice.length(*leaf[:2]))
             due += max(cell_rows, leaf.rows / _FINEST_SHARE)
         due -= leaf.rows
+
+
+def _even_cuts(lattice: Lattice, low: int, high: int, steps: int) -> Iterator[int]:
+    """Cut the bulk evenly, and go on past its ends in growing steps."""
+    yield from (first for first, _ in lattice.divide(low, high, steps)[1:])
+    start, length = lattice.position(low), lattice.length(low, high)
+    for far in _PAST_THE_BULK:
+        yield from (lattice.point(start - far * length), lattice.point(start + (1 + far) * length))
 
 
 def _tail_cuts(lattice: Lattice, edges: list[int], lengths: list[int | Fraction]) -> Iterator[int]:
