@@ -27,6 +27,9 @@ _MOST_CELLS = 192
 _THIN_SHARE = 0.25
 """With so many of the rows unaccounted for, wider cells are tried."""
 _BULK = 0.3
+"""A cell with this share of the rows and no suspect neighbour is cut finer than they ask for."""
+_FLANK_SHARE = 0.05
+"""In a small table no cell is clear, and one with this share of the rows must do."""
 _BINADE = 1 << 52
 _FLOAT_EXPONENTS = (*range(31, 991, 64), *range(991, 1087), *range(1087, 2047, 64))
 """Floats are cut at each power of two from 2^−32 to 2^64, and more widely beyond."""
@@ -66,7 +69,7 @@ def pooled(census: Census) -> Census:
         )
         if alone:
             joined += group
-        elif len(flanks) == 2 and _short_gap(lattice, pool(group), flanks):
+        elif len(flanks) == 2 and _short_gap(census, pool(group), flanks):
             joined.append(pool(group))
         else:
             for (single, _), same in groupby(group, lambda c: (c.width == 1, sign(lattice, c))):
@@ -75,11 +78,16 @@ def pooled(census: Census) -> Census:
     return replace(census, cells=joined)
 
 
-def _short_gap(lattice: Lattice, gap: Cell, flanks: Sequence[Cell]) -> bool:
-    """Tell whether a gap may look empty only because its cells are narrow, as they are near 0."""
+def _short_gap(census: Census, gap: Cell, flanks: Sequence[Cell]) -> bool:
+    """Tell whether a gap may look empty only because its cells are narrow, as they are near 0.
+
+    Any gap is short beside a false alarm at 10^18, so the wider flank must be believable.
+    """
+    lattice = census.lattice
     widest = max(flanks, key=lambda cell: lattice.length(*cell[:2]))
     short = lattice.length(*gap[:2]) <= 4 * lattice.length(*widest[:2])
-    return short and widest.width > FEW_POINTS // 2
+    believable = widest.evidence > CLEAR or widest.rows > _FLANK_SHARE * census.total
+    return short and believable and widest.width > FEW_POINTS // 2
 
 
 def _growing(cells: list[Cell], size: int = 1) -> list[Cell]:

@@ -11,6 +11,9 @@ import pytest
 import dpsc_core as dpsc
 from dpsc_core.budget.composition import concentrated
 from dpsc_core.mechanisms.gaussian import gaussian_tail, histogram_variance
+from dpsc_core.releases.lattice import Lattice
+from dpsc_core.releases.model import cuts
+from dpsc_core.releases.model.census import Cell, Census
 from dpsc_core.sanitizers.table import links
 from dpsc_core.sanitizers.table.account import Account
 
@@ -272,3 +275,12 @@ def test_adult(real_file):
 def test_the_default_follows_public_facts(domains, count, method):
     data = dpsc.Dataset.from_arrays([[1] * len(domains)], None, [count], domains)
     assert dpsc.preview(data, "sanitize", epsilon=1).method.name == method
+
+
+def test_a_false_alarm_far_away_does_not_swallow_the_tail():
+    lattice = Lattice(dpsc.parse_domain("int"))
+    rows = {2**16: 9000, 2**17: 15000, 2**18: 7000, 2**19: 200, 2**50: 390}
+    spans = cuts.magnitudes(lattice)
+    cells = [Cell(*span, rows.get(span[0] - lattice.origin, 0), 100**2) for span in spans]
+    tail = (lattice.origin + 2**19, lattice.origin + 2**20 - 1)
+    assert tail in [cell[:2] for cell in cuts.pooled(Census(lattice, 31_500, cells)).cells]
