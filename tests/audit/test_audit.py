@@ -20,7 +20,7 @@ EVERY = pytest.mark.parametrize("method", dpsc.methods(), ids=lambda m: f"{m.tas
 @EVERY
 def test_no_method_is_above_its_claim(method):
     quick = method.name in ("stable", "exponential", "stability", "laplace")
-    (finding,) = dpsc.audit(method.task, method.name, trials=200 if quick else 4, seed=0)
+    (finding,) = dpsc.audit(method.task, method.name, trials=200 if quick else 8, seed=0)
     assert not finding.violated
     assert finding.claim.epsilon == 1
 
