@@ -29,6 +29,8 @@ _LEAST_FOUND = 8.5
 _LEAST_SHARE_FOUND = 1 / 3
 _HIDDEN = 5.6
 """Deviations' worth of rows that may lie in the dropped cells. It sizes the error bars."""
+_MOST_UNSEEN_ROUGHNESS = 0.25
+"""Cells can look smooth and still hide spikes too small for the search to see."""
 
 
 def fit_column(
@@ -60,8 +62,8 @@ def fit_column(
     axis, firsts, roughness = shape_axis(name, lattice, levels[-1].spans, fitted, shown)
     counts = whole_counts(np.append(fitted[shown], blanks), rows)
     cells = np.append(np.ones(shown.sum(), dtype=bool), counts[-2:] > 0)
-    # Cells can look smooth and still hide spikes too small for the search to see.
-    roughness = max(roughness, min(0.25, _LEAST_FOUND * deviation * int(shown.sum()) / rows))
+    unseen = _LEAST_FOUND * deviation * int(shown.sum()) / rows
+    roughness = max(roughness, min(unseen, _MOST_UNSEEN_ROUGHNESS))
     uncertainty = Uncertainty(
         _node_variance(levels, doubt),
         hidden=_HIDDEN * deviation + max(0.0, abs(rows - found) - doubt),

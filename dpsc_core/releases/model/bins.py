@@ -22,6 +22,8 @@ _BLANK_EVIDENCE = 3.3
 _MOST_CATEGORIES = 48
 _COARSE = (32, 16, 8, 4, 2)
 """The links may also count a column in this many groups of bins."""
+_MUCH_COARSER = 0.67
+"""A resolution with more than this part of the last one's groups would save too little noise."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +64,7 @@ class Bins:
         found = [np.arange(len(self))]
         apart = (self.pieces[self.starts] < 0) & self.ordered
         for count in _COARSE:
-            if count <= 0.67 * len(found[-1]):
+            if count <= _MUCH_COARSER * len(found[-1]):
                 sums = np.add.reduceat(self.rows, found[-1])
                 found.append(found[-1][_merged(sums, count, apart[found[-1]])])
         return found

@@ -1,4 +1,7 @@
-"""Where to cut an ordered column for its next count, judging by the counts so far."""
+"""Where to cut an ordered column for its next count, judging by the counts so far.
+
+The numbers were set on the tables of the whole-table benchmark.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -20,6 +23,8 @@ MOST_PARTS = 32
 
 _PART_DEVIATIONS = 4
 """A part should hold this many deviations of the noise, and a single value nearly as many."""
+_POINT_PARTS, _BULK_PARTS = 0.8, 1.3
+"""A single value may hold this much of such a part. A lone, heavy cell gets so many more parts."""
 _PART_ROWS = 1.0
 """A part's rows, over the root of the noise times the column's rows. That balances the noise of
 many parts against the guesswork within each."""
@@ -30,6 +35,13 @@ _BULK = 0.3
 """A cell with this share of the rows and no suspect neighbour is cut finer than they ask for."""
 _FLANK_SHARE = 0.05
 """In a small table no cell is clear, and one with this share of the rows must do."""
+_NEARLY_ALL = 0.9
+"""With this share of its rows on a few values, a column is taken for codes or a scale."""
+_CROWDED = (0.75, 0.97)
+"""The share of the rows in one cell, or in two, at which closing in on them is worth a count."""
+_EDGE_CUTS = ((8, (1, 2, 4, 8)), (2, (2, 4, 8)), (0, (8, 12)))
+"""By how many times the density falls at an edge, the sixteenths at which to cut the last cell.
+The steeper the fall, the sooner its rows are likely to end."""
 _BINADE = 1 << 52
 _FLOAT_EXPONENTS = (*range(31, 991, 64), *range(991, 1087), *range(1087, 2047, 64))
 """Floats are cut at each power of two from 2^−32 to 2^64, and more widely beyond."""
@@ -169,7 +181,7 @@ def has_levels(census: Census) -> bool:
     spread = sum(cell.rows for cell in cells if cell.width > 2)
     placed = sum(cell.rows for cell in cells if cell.low != census.lattice.origin)
     faint = [cell for cell in census.cells if cell.width == 1 and cell.evidence < LIKELY]
-    return spread <= 0.1 * placed and not (faint and pool(faint).evidence > SUSPECT)
+    return spread <= (1 - _NEARLY_ALL) * placed and not (faint and pool(faint).evidence > SUSPECT)
 
 
 def wide_cells(census: Census) -> list[Cell]:
@@ -181,7 +193,7 @@ def crowded(census: Census) -> list[Cell]:
     """Return the one or two wide cells that hold nearly all the rows not yet placed, if any do."""
     spread = sum(cell.rows for cell in suspects(census) if cell.width > 1)
     heavy = sorted(wide_cells(census), key=lambda cell: -cell.rows)
-    for count, share in ((1, 0.75), (2, 0.97)):
+    for count, share in enumerate(_CROWDED, 1):
         if sum(cell.rows for cell in heavy[:count]) > share * spread:
             return sorted(heavy[:count])
     return []
@@ -203,7 +215,8 @@ def parts(census: Census, deviation: float) -> list[list[Span]]:
     lattice, cells = census.lattice, census.cells
     rows = sum(cell.rows for cell in suspects(census))
     narrow = [cell for cell in suspects(census) if cell.width <= FEW_POINTS // 2]
-    coded = sum(c.rows for c in narrow) > 0.9 * rows and sum(c.width for c in narrow) <= FEW_POINTS
+    few = sum(cell.width for cell in narrow) <= FEW_POINTS
+    coded = few and sum(cell.rows for cell in narrow) > _NEARLY_ALL * rows
     least = _PART_DEVIATIONS * deviation
     wanted = max(least, rows / _MOST_CELLS, _PART_ROWS * math.sqrt(deviation * rows))
 
@@ -219,10 +232,8 @@ def parts(census: Census, deviation: float) -> list[list[Span]]:
             return [cell[:2]]
         count = min(max(1, round(cell.rows / wanted)), MOST_PARTS)
         if cell.rows > _BULK * rows and not all(_neighbours(cells, at)):
-            count = max(
-                count, min(round(cell.rows / least * 1.3), 8)
-            )  # the rows may fill little of it
-        if cell.width <= max(2 * count, min(cell.rows / (0.8 * least), MOST_PARTS)):
+            count = max(count, min(round(cell.rows / least * _BULK_PARTS), 8))
+        if cell.width <= max(2 * count, min(cell.rows / (_POINT_PARTS * least), MOST_PARTS)):
             count = cell.width
         cuts = {low for low, _ in lattice.divide(cell.low, cell.high, count)}
         cuts.update(cut for cut in flanks if cell.low < cut <= cell.high)
@@ -246,10 +257,10 @@ def _edge_cuts(lattice: Lattice, cells: Sequence[Cell], at: int, count: int) -> 
     inner = below or above
     if (below and above) or count > 8:
         return
-    sixteenths = [4, 8, 12]
+    sixteenths: tuple[int, ...] = (4, 8, 12)
     if inner and inner.width > 1:
         fall = log_density(lattice, inner) - log_density(lattice, cell)
-        sixteenths = [1, 2, 4, 8] if fall > math.log(8) else [2, 4, 8] if fall > 0.7 else [8, 12]
+        sixteenths = next(cuts for by, cuts in _EDGE_CUTS if not by or fall > math.log(by))
     lows = [low for low, _ in lattice.divide(cell.low, cell.high, 16)]
     for step in sixteenths:
         yield lows[min(len(lows) * (16 - step if above else step) // 16, len(lows) - 1)]

@@ -24,7 +24,10 @@ _FIRST_OF_TWO = 0.4
 _LEVELS, _PER_LEVEL = 0.2, 0.05
 """For a count of a few exact values. The links count them again, so few need little."""
 _MOST_OF_LEFT = 0.8
-_MOST_SECOND_SEARCH = 5
+"""No step takes more of what is left, so that the last count has some."""
+_SECOND_SEARCH, _MOST_SECOND_SEARCH = 1.5, 5
+"""For searching again. Text with many rows still blank may take up to the most."""
+_LEAST_ASIDE = 0.005
 _MOST_ASIDE = 0.2
 """For a question that only steers: the precision, the repeats, or one zoom."""
 
@@ -34,6 +37,12 @@ _ROWS_PER_SEARCH = 10
 """A second search of text gets one share for each so many deviations of rows still blank."""
 _ROWS_FOR_TWO = 60
 """With so many deviations of rows, cells are counted twice, so that they can be cut twice."""
+_TEXT_REPEATS, _NUMBER_REPEATS = 0.07, 0.35
+"""The part of the rows left that must repeat for a second search. Numbers need more, since those
+that are not found are still placed nearby, and text is left blank."""
+_SURE_CUTOFF, _HOPEFUL_ROWS = 0.55, 1.2
+"""A value nearly always passes a cut-off of this part of its rows. With fewer rows than so many
+cut-offs in all, none is likely to."""
 _MOST_ZOOMS = 12
 
 
@@ -65,10 +74,10 @@ class ColumnSearch:
         if self._census.values:
             self._recount([], self._take(_RARE_COUNT), "Count the rare values")
         rest = self._census.balanced().rest
-        wanted = max(rest.rows / (_ROWS_PER_SEARCH * self._plan.column_deviation), 1.5)
+        wanted = max(rest.rows / (_ROWS_PER_SEARCH * self._plan.column_deviation), _SECOND_SEARCH)
         share = min(wanted, _MOST_SECOND_SEARCH, self._spare)
         worthwhile = rest.evidence > cuts.SUSPECT and share > _TEXT_SEARCH
-        if worthwhile and self._repeats(rest.rows, share, 0.07, bool(self._census.values)):
+        if worthwhile and self._repeats(rest.rows, share, _TEXT_REPEATS, bool(self._census.values)):
             self._search(share)
 
     def _find_numbers(self) -> None:
@@ -104,15 +113,14 @@ class ColumnSearch:
         sentinels = [cell.rows for cell in cuts.islands(self._census) if cell.rows < spread / 2]
         if sum(cell.width for cell in wide) <= 4 * cuts.FEW_POINTS and not sentinels:
             return
-        # A value passes nearly always if the cut-off is a little over half of its rows.
-        needed = [(cutoff / (0.55 * rows)) ** 2 for rows in sentinels]
+        needed = [(cutoff / (_SURE_CUTOFF * rows)) ** 2 for rows in sentinels]
         share = max([_NUMBER_SEARCH, *(s for s in needed if s < 2 * _NUMBER_SEARCH + self._spare)])
         if share > _NUMBER_SEARCH or cutoff / math.sqrt(share) < spread / 6:
             self._search(self._borrow(share, 2 * _NUMBER_SEARCH))
         spread = sum(cell.rows for cell in cuts.wide_cells(self._census))
-        share = min(1.5, self._spare + _MOST_OF_LEFT * self._left)
+        share = min(_SECOND_SEARCH, self._spare + _MOST_OF_LEFT * self._left)
         worthwhile = share > 2 * _NUMBER_SEARCH and spread > max(2 * cutoff, self._plan.rows / 7)
-        if worthwhile and self._repeats(spread, share, 0.35, False):
+        if worthwhile and self._repeats(spread, share, _NUMBER_REPEATS, False):
             self._search(self._borrow(share, 0))
 
     def _repeats(self, rows: float, share: float, wanted: float, otherwise: bool) -> bool:
@@ -122,9 +130,9 @@ class ColumnSearch:
         """
         cutoff = self._plan.cutoff(self._rho(share))
         cost = (2 * self._plan.column_deviation / (wanted * max(rows, 1))) ** 2 / 2
-        if rows < 1.2 * cutoff or cost > _MOST_ASIDE / 2:
-            return rows >= 1.2 * cutoff and otherwise
-        first, rho = cutoff // 2, self._rho(self._take(max(cost, 0.005)))
+        if rows < _HOPEFUL_ROWS * cutoff or cost > _MOST_ASIDE / 2:
+            return rows >= _HOPEFUL_ROWS * cutoff and otherwise
+        first, rho = cutoff // 2, self._rho(self._take(max(cost, _LEAST_ASIDE)))
         noisy = self._counter.count_repeats(first, self._census.points, rho)
         self._record(
             noisy,

@@ -46,6 +46,8 @@ _DRAWN_PAIRS = 100_000_000
 _MOST_TRIPLES = 30
 _MODEL_CELLS = 200_000
 """The most that a model of up to 32 columns may hold, in proportion beyond."""
+_FIRST_ROOM, _MORE_ROOM = 0.2, 0.5
+"""The part of that offered at first, and what the rounds add to it, so that late links fit too."""
 _WARM_ITERATIONS, _FINAL_ITERATIONS = 12, (60, 300)
 """The sharper the counts, the longer the last fit takes to settle."""
 
@@ -155,7 +157,7 @@ class LinkSearch:
         growth = np.pad(tree.growth(), (0, 1))  # a pair's third column, −1, adds nothing
         a, b, c = numbers[menu.columns, menu.levels].T
         added = np.maximum.reduce([growth[a, b], growth[a, c], growth[b, c], menu.cells])
-        room = self._most_cells * (0.2 + 0.5 * done) - tree.cells
+        room = self._most_cells * (_FIRST_ROOM + _MORE_ROOM * done) - tree.cells
         fitting: Mask = (added <= room) | ((c < 0) & (added <= menu.cells))
         for link in self._too_large:
             first, second, third = [*(views.number[view] for view in link), -1][:3]

@@ -20,6 +20,8 @@ SEARCHES = 2
 _COLUMN_SHARE = 12.0
 """The columns' part of ρ, over the root of their noise as a share of the rows."""
 _COLUMN_SHARES = (0.2, 0.8)
+_ALONE_SHARE = 0.99
+"""A table of one column has no links, and keeps a little spare for its searches."""
 _LINKS_KEEP = 0.6
 """Second searches may draw on the links' share, down to this part of it."""
 _SPARE_AT_ONCE = 0.7
@@ -100,6 +102,6 @@ def make_plan(setting: Setting) -> Plan:
     delta = Fraction(budget.delta) / 2 if searched else Fraction(0)
     rho = concentrated(Budget(budget.epsilon, budget.delta - delta))
     wanted = _COLUMN_SHARE * math.sqrt(math.sqrt(width / rho) / setting.rows)
-    share = min(max(wanted, _COLUMN_SHARES[0]), _COLUMN_SHARES[1]) if width > 1 else 0.99
+    share = min(max(wanted, _COLUMN_SHARES[0]), _COLUMN_SHARES[1]) if width > 1 else _ALONE_SHARE
     each = delta / (SEARCHES * max(searched, 1))
     return Plan(setting.rows, width, setting.labelled, rho, delta, each, share * float(rho) / width)
