@@ -28,7 +28,7 @@ _POINT_PARTS, _BULK_PARTS = 0.8, 1.3
 _PART_ROWS = 1.0
 """A part's rows, over the root of the noise times the column's rows. That balances the noise of
 many parts against the guesswork within each."""
-_MOST_CELLS = 192
+_MOST_CELLS, _MOST_FLANKS = 192, 3
 _THIN_SHARE = 0.25
 """With so many of the rows unaccounted for, wider cells are tried."""
 _BULK = 0.3
@@ -220,28 +220,39 @@ def parts(census: Census, deviation: float) -> list[list[Span]]:
     least = _PART_DEVIATIONS * deviation
     wanted = max(least, rows / _MOST_CELLS, _PART_ROWS * math.sqrt(deviation * rows))
 
-    flanks, points = [], census.points
-    if len(points) > 2:  # values that the search missed are likely to lie among those it found
-        margin = 2 * (points[-1] - points[0]) // len(points)
-        flanks = [points[0] - margin, points[-1] + margin + 1]
+    flanks = _flanks(census.points)
 
     def cut(at: int, cell: Cell) -> list[Span]:
         if coded and cell in narrow:
             return [(point, point) for point in range(cell.low, cell.high + 1)]
+        near = {cut for cut in flanks if cell.low < cut <= cell.high}
         if cell.evidence <= SUSPECT:
-            return [cell[:2]]
+            # Taking many common values out of a cell leaves its count too rough to judge.
+            held = sum(cell.low <= point <= cell.high for point in census.points)
+            return between([cell.low, *sorted(near if held > 2 else ()), cell.high + 1])
         count = min(max(1, round(cell.rows / wanted)), MOST_PARTS)
         if cell.rows > _BULK * rows and not all(_neighbours(cells, at)):
             count = max(count, min(round(cell.rows / least * _BULK_PARTS), 8))
         if cell.width <= max(2 * count, min(cell.rows / (_POINT_PARTS * least), MOST_PARTS)):
             count = cell.width
         cuts = {low for low, _ in lattice.divide(cell.low, cell.high, count)}
-        cuts.update(cut for cut in flanks if cell.low < cut <= cell.high)
+        cuts.update(near)
         if cell.rows > least:
             cuts.update(_edge_cuts(lattice, cells, at, count))
         return between([*sorted(cuts), cell.high + 1])
 
     return [cut(at, cell) for at, cell in enumerate(cells)]
+
+
+def _flanks(points: list[int]) -> list[int]:
+    """Cut in growing steps past the common values: those that were missed lie near them."""
+    if len(points) <= 2:
+        return []
+    span = points[-1] - points[0]
+    margins = [2 * span // len(points)]
+    while 2 * margins[-1] < span and len(margins) < _MOST_FLANKS:
+        margins.append(max(2 * margins[-1] + 1, span // 4))
+    return [cut for margin in margins for cut in (points[0] - margin, points[-1] + margin + 1)]
 
 
 def _neighbours(cells: Sequence[Cell], at: int) -> list[Cell | None]:

@@ -277,6 +277,14 @@ def test_the_default_follows_public_facts(domains, count, method):
     assert dpsc.preview(data, "sanitize", epsilon=1).method.name == method
 
 
+def test_the_tails_beside_many_common_values_are_kept():
+    warmth = np.round(np.random.default_rng(7).normal(37.1, 0.7, 4 * N), 1)
+    others = {f"c{at}": np.tile(SEX, 4) for at in range(9)}
+    made = rows(table(warmth=warmth, **others)).warmth
+    assert made.isna().mean() < 0.01
+    assert ((made < warmth.min()) | (made > warmth.max())).mean() < 0.005
+
+
 def test_a_false_alarm_far_away_does_not_swallow_the_tail():
     lattice = Lattice(dpsc.parse_domain("int"))
     rows = {2**16: 9000, 2**17: 15000, 2**18: 7000, 2**19: 200, 2**50: 390}
