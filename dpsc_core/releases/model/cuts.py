@@ -37,6 +37,8 @@ _FLANK_SHARE = 0.05
 """In a small table no cell is clear, and one with this share of the rows must do."""
 _NEARLY_ALL = 0.9
 """With this share of its rows on a few values, a column is taken for codes or a scale."""
+_FEW_FAINT = 3
+"""So many faint values beside a scale are a false alarm sooner than a tail."""
 _CROWDED = (0.75, 0.97)
 """The share of the rows in one cell, or in two, at which closing in on them is worth a count."""
 _EDGE_CUTS = ((8, (1, 2, 4, 8)), (2, (2, 4, 8)), (0, (8, 12)))
@@ -181,7 +183,8 @@ def has_levels(census: Census) -> bool:
     spread = sum(cell.rows for cell in cells if cell.width > 2)
     placed = sum(cell.rows for cell in cells if cell.low != census.lattice.origin)
     faint = [cell for cell in census.cells if cell.width == 1 and cell.evidence < LIKELY]
-    return spread <= (1 - _NEARLY_ALL) * placed and not (faint and pool(faint).evidence > SUSPECT)
+    tailed = len(faint) > _FEW_FAINT and pool(faint).evidence > SUSPECT
+    return spread <= (1 - _NEARLY_ALL) * placed and not tailed
 
 
 def wide_cells(census: Census) -> list[Cell]:

@@ -82,7 +82,9 @@ def _cut_short(census: Census, covered: list[Cell], cells: list[Cell]) -> list[C
         density = max(log_density(lattice, inner), log_density(lattice, inward[0]))
         sure = whole.rows - _TAIL_DOUBT * math.sqrt(whole.variance)
         if sure > cell.rows and whole.width > cell.width:
-            density = log_density(lattice, pool(sorted([inner, cell])))
+            density = max(
+                log_density(lattice, each) for each in (pool(sorted([inner, cell])), cell)
+            )
             cell = whole._replace(rows=sure)
         least = cell._replace(rows=max(cell.rows - math.sqrt(cell.variance) / 2, cell.rows / 2))
         share = math.exp(min(0, log_density(lattice, least) - density))

@@ -12,8 +12,8 @@ import dpsc_core as dpsc
 from dpsc_core.budget.composition import concentrated
 from dpsc_core.mechanisms.gaussian import gaussian_tail, histogram_variance
 from dpsc_core.releases.lattice import Lattice
-from dpsc_core.releases.model import cuts
-from dpsc_core.releases.model.census import Cell, Census
+from dpsc_core.releases.model import cuts, outline
+from dpsc_core.releases.model.census import Cell, Census, pool
 from dpsc_core.sanitizers.table import links
 from dpsc_core.sanitizers.table.account import Account
 
@@ -283,6 +283,14 @@ def test_the_tails_beside_many_common_values_are_kept():
     made = rows(table(warmth=warmth, **others)).warmth
     assert made.isna().mean() < 0.01
     assert ((made < warmth.min()) | (made > warmth.max())).mean() < 0.005
+
+
+def test_a_heavy_last_value_is_not_spread_over_a_faint_tail():
+    lattice, rows = Lattice(dpsc.parse_domain("int")), [700, 26_500, 300]
+    cells = [Cell(*[lattice.origin + at] * 2, n, 55**2) for at, n in enumerate(rows, 1)]
+    census = Census(lattice, sum(rows), cells)
+    covered = [cells[0], pool(cells[1:3])]
+    assert outline._cut_short(census, covered, cells[:2])[1][:2] == cells[1][:2]
 
 
 def test_a_false_alarm_far_away_does_not_swallow_the_tail():
