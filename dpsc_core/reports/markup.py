@@ -79,15 +79,6 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return wrapped("div", [wrapped("table", lines)], "scroll")
 
 
-def percent(share: float) -> str:
-    """Never round a share to none or to all."""
-    if 0 < share < 0.001:
-        return "under 0.1%"
-    if 0.995 <= share < 1:
-        return "over 99%"
-    return f"{share:.1%}" if 0 < share < 0.0995 else f"{share:.0%}"
-
-
 def listed(names: Sequence[str], most: int = 12) -> str:
     """Join quoted names as a sentence does."""
     words = [f"“{name}”" for name in names]

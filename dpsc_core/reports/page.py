@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from html import escape
 
 from dpsc_core.data.domain import Domain
+from dpsc_core.data.shares import percent
 from dpsc_core.learners.result import Result
 from dpsc_core.mechanisms.trace import Step
 from dpsc_core.releases.release import Release
@@ -17,7 +18,6 @@ from dpsc_core.reports.markup import (
     element,
     folded,
     paragraphs,
-    percent,
     table,
     wrapped,
 )

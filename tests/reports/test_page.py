@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 import dpsc_core as dpsc
+from dpsc_core.data.shares import percent
 from dpsc_core.releases.error_bars import Estimate
 from dpsc_core.reports.bars import column_bars
-from dpsc_core.reports.markup import percent
 
 MARKUP = '<b>x</b>"<script>'
 

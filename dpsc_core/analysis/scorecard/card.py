@@ -120,15 +120,6 @@ def mean_over_pairs(errors: Floats) -> float | None:
     return float(errors.sum() / (width * (width - 1))) if width > 1 else None
 
 
-def percent(share: float) -> str:
-    """Write a share briefly, and never as all or nothing unless it is."""
-    if 0 < share < 0.0005:
-        return "under 0.1%"
-    if 0.995 <= share < 1 - 1e-12:
-        return "over 99%"
-    return f"{share:.1%}" if 0 < share < 0.0995 else f"{share:.0%}"
-
-
 def graded(figure: float, limits: tuple[float, float]) -> str:
     """Grade a figure by the most that is good, and the most that is fair."""
     return GRADES[sum(figure > limit for limit in limits)]

@@ -3,8 +3,9 @@
 import numpy as np
 
 from dpsc_core.analysis.scorecard.aligning import Aligned
-from dpsc_core.analysis.scorecard.card import FAIR, GOOD, GRADES, POOR, ColumnScore, graded, percent
+from dpsc_core.analysis.scorecard.card import FAIR, GOOD, GRADES, POOR, ColumnScore, graded
 from dpsc_core.data.keys import Counts, Floats, Mask
+from dpsc_core.data.shares import percent
 
 # Each pair is the most that is good, and the most that is fair.
 ERROR_LIMITS = (0.05, 0.15)

@@ -12,10 +12,10 @@ from dpsc_core.analysis.scorecard.card import (
     ColumnScore,
     graded,
     mean_over_pairs,
-    percent,
     worst_first,
 )
 from dpsc_core.analysis.scorecard.pairs import Pairs
+from dpsc_core.data.shares import percent
 from dpsc_core.runs.forecast import PAIR_LIMITS
 
 _MOST_POOR = 0.2
