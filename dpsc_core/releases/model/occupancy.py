@@ -22,6 +22,10 @@ _LEVEL_RANGE = (1.0, 3.0)
 """The same for a single value: a quarter of the column's usual evidence, within this range. The
 sharper a column's counts, the less likely it is that a faint one is a real level."""
 _MAIN_SHARE = 0.25
+"""A stretch with this share of the rows needs less evidence."""
+_MOST_PLACED = 0.9
+"""In a declared range, with less of the rows than this in sure cells, doubtful ones are kept too.
+Any value there is valid, and a rough one is of more use than a blank."""
 _NEAR = 4
 """A value within so many points of a sure one is likely enough beforehand to need less."""
 
@@ -51,8 +55,10 @@ def occupied(census: Census) -> list[int]:
             if _evidence(census, stretch) > _needed(census, stretch, [*sure, *census.values], level)
             for at in _trimmed(census, stretch, level)
         ]
-    if domain.bounded and not (kept or census.values or census.missing.evidence > CLEAR):
-        return [at for at, cell in enumerate(cells) if cell.rows > 0]  # any of them is valid
+    placed = sum(cell.rows for cell in (*(cells[at] for at in kept), *census.values))
+    placed += census.missing.rows * (census.missing.evidence > CLEAR)
+    if domain.bounded and placed < _MOST_PLACED * census.total:
+        return sorted({*kept, *(at for at, cell in enumerate(cells) if cell.rows > 0)})
     return kept
 
 

@@ -174,7 +174,7 @@ def test_declared_columns_are_never_left_blank_and_need_no_search():
     )
     for seed in range(20):
         release = dpsc.sanitize(data, epsilon=1, method="marginals", seed=seed)
-        assert not any(column["blank"] for column in release.to_dict()["columns"].values())
+        assert not any(each["unreleased_share"] for each in release.to_dict()["columns"].values())
 
 
 def test_intervals_cover_and_are_not_vacuous(people):
