@@ -59,6 +59,12 @@ def test_evenly_spaced_values_are_released_on_their_grid(method, domain, unit):
     assert np.array_equal(values(again), values(release))
 
 
+def test_the_vote_on_a_spacing_fits_in_memory_at_a_tiny_epsilon():
+    x, counts = rough(10**11, 977)
+    release = dpsc.sanitize(dpsc.Dataset.from_arrays(x, counts=counts), epsilon=1e-5, seed=0)
+    assert "Vote on a spacing" in [step.title for step in release.trace]
+
+
 def test_a_common_value_off_the_grid_is_not_rounded():
     x, counts = rough(10**5, 1000)
     data = dpsc.Dataset.from_arrays(np.append(x, x[900] + 1), None, np.append(counts, 400))

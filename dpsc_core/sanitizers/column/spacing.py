@@ -22,6 +22,8 @@ _GROUP_ROWS = (6, 256)
 """Fewer values often share a factor by chance. More are slow, and say nothing new."""
 _ENOUGH_VOTES = 80
 """Times 1/ε: a spacing with all of them outweighs the prior against it."""
+_MOST_VOTERS, _MOST_DEALT = 1 << 19, 1 << 22
+"""A small ε asks for many groups. These bound the memory that they and their rows take."""
 
 
 def choose_spacing(line: Line, rows: int, epsilon: Fraction, run: Run) -> int:
@@ -30,8 +32,9 @@ def choose_spacing(line: Line, rows: int, epsilon: Fraction, run: Run) -> int:
     The rows of a value are dealt to consecutive groups, from one that the value alone decides. A
     replaced row so changes two groups, a spacing's votes by 2, and half of them by at most 1.
     """
-    voters = max(1, min(rows // _GROUP_ROWS[0], round(_ENOUGH_VOTES / epsilon)))
-    gaps = _common_gaps(line, max(voters, rows // _GROUP_ROWS[1]), voters)
+    voters = max(1, min(rows // _GROUP_ROWS[0], round(_ENOUGH_VOTES / epsilon), _MOST_VOTERS))
+    group_rows = min(_GROUP_ROWS[1], _MOST_DEALT // voters)
+    gaps = _common_gaps(line, max(voters, rows // group_rows), voters)
     named, votes = np.unique(gaps[gaps < 1 << _OCTAVES], return_counts=True)
     scores = from_points(named, votes // 2, 0, 1 << _OCTAVES)
     octaves = [window(scores, 1 << power, (2 << power) - 1) for power in range(_OCTAVES)]
